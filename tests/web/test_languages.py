@@ -78,6 +78,14 @@ def test_a_status_changes_its_texts_and_keeps_its_numbers_and_codes(shop):
     assert json.loads(line[6:])["display"]["action"] == "磨削后测量"
 
 
+def test_an_action_answers_in_the_language_asked_for_and_is_not_done_for_an_unknown_one(shop):
+    shop.capture(name="german", value=15.576)
+    assert shop.request("POST", "/ground?lang=fr", "german").status_code == 422
+    assert shop.status("german")["display"]["freshness"] == "current"
+    notes = [shop.post(f"/ground{query}", "german")["display"]["note"] for query in ("", "?lang=en")]
+    assert notes == ["Das Zahnrad wurde seitdem geschliffen.", "The gear was ground since."]
+
+
 def test_an_unknown_language_is_refused_with_those_that_there_are(shop, tmp_path):
     answer = httpx.get(f"{shop.url}/api/v1/stations/crowded-de-1?lang=fr", trust_env=False)
     assert (answer.status_code, answer.json()["detail"]) == (

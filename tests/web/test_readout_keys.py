@@ -10,7 +10,7 @@ from tests.support.waiting import wait_until
 
 NAMES = (
     *("dialogs", "switch", "entry", "idle", "hand", "links"),
-    *("labels", "study", "unheard", "lengths", "questions"),
+    *("labels", "study", "unheard", "lengths", "questions", "cuts"),
 )
 
 
@@ -238,6 +238,22 @@ def test_which_gear_is_answered_by_key_touch_or_barcode(shop, page):
         expect(page.locator("#answers")).to_be_hidden()
         expect(page.locator("#serial")).to_have_text(serial)
     assert shop.request("POST", "/answer", "questions", answer="same").status_code == 409
+
+
+def test_ground_since_holds_the_infeed_back_and_its_answer_decides_the_verdict(shop, page):
+    """The last span fits both a cut that fell short and a thinner tooth."""
+    readout = Readout(shop, page, "cuts")
+    for serial, answer, verdict in (
+        ("A1", lambda: readout.press("F7"), "GOOD"),
+        ("A2", lambda: page.click("#answer-same"), "GRIND"),
+    ):
+        shop.post("/workpiece", "cuts", serial=serial)
+        for span in (15.505, 15.498, 15.492):
+            shop.capture(name="cuts", value=span)
+        expect(page.locator("#verdict")).to_have_text("GROUND SINCE?")
+        assert readout.status["display"]["radial_infeed_mm"] is None
+        answer()
+        expect(page.locator("#verdict")).to_have_text(verdict)
 
 
 def test_wear_advice_ends_when_dismissed_or_dressed(shop, page):

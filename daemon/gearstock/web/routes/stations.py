@@ -1,18 +1,30 @@
 """Stations and their gauges: status, capture, mastering and temperature."""
 
-from fastapi import APIRouter, Request
+from collections.abc import Callable
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Request
 
 from gearstock.files.numbers import read_length_mm
 from gearstock.presentation.status import StationView
 from gearstock.presentation.translating import in_language
-from gearstock.service.daemon import Daemon
-from gearstock.service.runner import StationRunner, utc_now
+from gearstock.service.runner import utc_now
 from gearstock.station.records import Mastering, Reading
 from gearstock.web.bodies import Body, TypedNumber
-from gearstock.web.languages import TAKES_LANG, reader_language, station_languages
+from gearstock.web.languages import TAKES_LANG, reader_language
 from gearstock.web.lookup import TheDaemon, TheRunner, require_gauge, signed_in_name
 
 router = APIRouter(prefix="/api/v1/stations", tags=["stations"])
+
+
+async def _status_reader(
+    request: Request, runner: TheRunner, daemon: TheDaemon, _: Annotated[None, TAKES_LANG]
+) -> Callable[[], StationView]:
+    return lambda: in_language(daemon.statuses[runner.name].view(), reader_language(request))
+
+
+# A route calls it after its action, for the new status in the reader's language.
+TheStatus = Annotated[Callable[[], StationView], Depends(_status_reader)]
 
 
 class TypedValue(Body):
@@ -47,15 +59,10 @@ async def list_stations(request: Request, daemon: TheDaemon) -> list[StationView
     return [in_language(it.view(), reader_language(request, name)) for name, it in daemon.statuses.items()]
 
 
-@router.get("/{name}", name="station_status", dependencies=[TAKES_LANG])
-async def status_for_reader(request: Request, runner: TheRunner, daemon: TheDaemon) -> StationView:
+@router.get("/{name}")
+async def station_status(status: TheStatus) -> StationView:
     """What the station's readout shows."""
-    return in_language(daemon.statuses[runner.name].view(), reader_language(request))
-
-
-async def station_status(runner: StationRunner, daemon: Daemon) -> StationView:
-    """The answer to an action, in the station's own language."""
-    return in_language(daemon.statuses[runner.name].view(), station_languages(daemon)[runner.name])
+    return status()
 
 
 @router.post("/{name}/gauges/{gauge}/capture")
@@ -66,7 +73,7 @@ async def capture(runner: TheRunner, gauge: str, typed: TypedValue | None = None
 
 @router.post("/{name}/mastering")
 async def begin_mastering(
-    request: Request, runner: TheRunner, daemon: TheDaemon, start: MasteringStart
+    request: Request, runner: TheRunner, status: TheStatus, start: MasteringStart
 ) -> StationView:
     """The gauge's next value is then the master's, whether its button or `mastering/capture` brings it."""
     units = runner.station.job.part.units
@@ -77,7 +84,7 @@ async def begin_mastering(
         by=signed_in_name(request),
     )
     await runner.act()
-    return await station_status(runner, daemon)
+    return status()
 
 
 @router.post("/{name}/mastering/capture")
@@ -87,18 +94,18 @@ async def capture_master(runner: TheRunner, typed: TypedValue | None = None) -> 
 
 
 @router.delete("/{name}/mastering")
-async def cancel_mastering(runner: TheRunner, daemon: TheDaemon) -> StationView:
+async def cancel_mastering(runner: TheRunner, status: TheStatus) -> StationView:
     """Gives up the mastering that was begun."""
     runner.station.mastering = None
     await runner.act()
-    return await station_status(runner, daemon)
+    return status()
 
 
 @router.put("/{name}/temperature")
 async def type_temperatures(
-    request: Request, runner: TheRunner, daemon: TheDaemon, typed: TypedTemperatures
+    request: Request, runner: TheRunner, status: TheStatus, typed: TypedTemperatures
 ) -> StationView:
     """An empty body clears what was typed."""
     by = signed_in_name(request)
     await runner.act(runner.station.type_temperatures(typed.part_c, typed.gauge_c, utc_now(), by))
-    return await station_status(runner, daemon)
+    return status()

@@ -11,8 +11,8 @@ from gearstock.station.labels import clean_label
 from gearstock.station.refusal import UnconfirmedError
 from gearstock.station.study import StudyPlan
 from gearstock.web.bodies import Body
-from gearstock.web.lookup import TheDaemon, TheRunner, require_gauge, signed_in_name
-from gearstock.web.routes.stations import station_status
+from gearstock.web.lookup import TheRunner, require_gauge, signed_in_name
+from gearstock.web.routes.stations import TheStatus
 from gearstock.wording.refusals import BAD_REFERENCE, NO_REFERENCE, STUDY_INCOMPLETE
 
 router = APIRouter(prefix="/api/v1/stations/{name}", tags=["studies"])
@@ -34,7 +34,7 @@ class NewStudy(Body):
 
 
 @router.post("/study")
-async def begin_study(request: Request, runner: TheRunner, daemon: TheDaemon, study: NewStudy) -> StationView:
+async def begin_study(request: Request, runner: TheRunner, status: TheStatus, study: NewStudy) -> StationView:
     """Starts a gauge study, which the readout then leads through."""
     plan = StudyPlan(
         kind=study.kind,
@@ -45,19 +45,19 @@ async def begin_study(request: Request, runner: TheRunner, daemon: TheDaemon, st
         reference_mm=_reference_mm(runner, study) if study.kind == "type1" else None,
     )
     await runner.act(runner.station.begin_study(plan, utc_now(), signed_in_name(request)))
-    return await station_status(runner, daemon)
+    return status()
 
 
 @router.delete("/study")
 async def end_study(
-    request: Request, runner: TheRunner, daemon: TheDaemon, confirmed: bool = True
+    request: Request, runner: TheRunner, status: TheStatus, confirmed: bool = True
 ) -> StationView:
     """With `confirmed=false`, answers 428 for a study that still lacks readings."""
     study = runner.station.study
     if study and study.next_index is not None and not confirmed:
         raise UnconfirmedError(STUDY_INCOMPLETE(taken=len(study.taken), steps=len(study.steps)))
     await runner.act(runner.station.end_study(utc_now(), signed_in_name(request)))
-    return await station_status(runner, daemon)
+    return status()
 
 
 def _reference_mm(runner: StationRunner, study: NewStudy) -> float:
