@@ -3,9 +3,10 @@ import re
 import pytest
 
 from gearstock.files import InputError
+from gearstock.files.keyboards import layout_problem
 from gearstock.gears import Units
 from gearstock.web.languages import error_text, template_functions
-from gearstock.wording import refusals, station_warnings, stored_text, translated
+from gearstock.wording import operations, refusals, station_warnings, stored_text, translated
 from gearstock.wording.languages import CODES, known_code, language_of
 from gearstock_drivers.wires.trouble import explain_open_failure
 from tests.wording.catalogues import PASSED_ON, extracted, figures_of, read
@@ -99,6 +100,12 @@ def test_numbers_get_a_comma_in_german_and_names_keep_their_points():
 def test_a_sentence_that_has_no_code_is_recognised_or_left_alone(stored, german):
     assert stored_text(stored, None, GERMAN) == german
     assert stored_text(stored, {"code": "of.a_later_release", "figures": {}}, GERMAN) == german
+
+
+def test_no_english_word_stays_in_a_figure():
+    assert "Tastaturbelegung Französisch oder Belgisch aus" in translated(layout_problem("&(:(è'"), GERMAN)
+    said = [translated(operations.NO_OPERATION(operation=name), GERMAN) for name in ("final", "Ground")]
+    assert said == ["Nein, Arbeitsgang Fertigmaß", "Nein, Arbeitsgang Ground"]
 
 
 def test_an_error_is_translated_with_its_cure():

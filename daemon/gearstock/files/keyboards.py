@@ -5,27 +5,27 @@ Such a gauge sends the keys of a US keyboard, not characters. On a French PC its
 
 import re
 
-from gearstock.wording import Message, refusals
+from gearstock.wording import Message, layouts, refusals
 
 # What the US keys 1 to 0 give, and what the keys for the point and the comma give.
 _LAYOUTS = {
-    "French": ("&é\"'(-è_çà", ":;"),
-    "Belgian": ("&é\"'(§è!çà", ":;"),
-    "Czech": ("+ěščřžýáíé", ".,"),
-    "Slovak": ("+ľščťžýáíé", ".,"),
-    "Lithuanian": ("ąčęėįšųū90", ".,"),
-    "Cyrillic": ("1234567890", "юб"),
-    "Turkish": ("1234567890", "çö"),
-    "Hebrew": ("1234567890", "ץת"),
-    "Arabic": ("1234567890", "زو"),
-    "Chinese": ("1234567890", "。，"),
+    layouts.FRENCH: ("&é\"'(-è_çà", ":;"),
+    layouts.BELGIAN: ("&é\"'(§è!çà", ":;"),
+    layouts.CZECH: ("+ěščřžýáíé", ".,"),
+    layouts.SLOVAK: ("+ľščťžýáíé", ".,"),
+    layouts.LITHUANIAN: ("ąčęėįšųū90", ".,"),
+    layouts.CYRILLIC: ("1234567890", "юб"),
+    layouts.TURKISH: ("1234567890", "çö"),
+    layouts.HEBREW: ("1234567890", "ץת"),
+    layouts.ARABIC: ("1234567890", "زو"),
+    layouts.CHINESE: ("1234567890", "。，"),
 }
 
 
 def layout_problem(text: str) -> Message | None:
     """A sentence for the user, if the text is a decimal number as some other layout gives its keys."""
     text = text.strip()
-    names = [name for name, keys in _LAYOUTS.items() if _is_number_on(text.lower(), *keys)]
+    names = [name() for name, keys in _LAYOUTS.items() if _is_number_on(text.lower(), *keys)]
     if not names or re.fullmatch(r"[-+]?\s*[0-9]*[.,][0-9]+\s*[a-z]*", text.lower()):
         return None
     return refusals.WRONG_LAYOUT(text=text, layouts=names)

@@ -23,6 +23,7 @@ The message is a `str` that reads as its English sentence. Rules look at `messag
     {x_mm:change}  as an infeed, without its sign     {xs:or}       a, or b
     {xs:and}       a and b                            {xs:either}   a or b
     {x:number}     a number that is text already      {x:sentence}  plain English, such as a driver's, translated
+    {x:operation}  an operation's name, with `final` translated
 
 Then run `make languages`, and translate the new entries in `locales/`.
 """

@@ -183,6 +183,9 @@ class _Figures(Formatter):
         if format_spec in ("measure", "Measure"):
             name = self._language.translations.gettext(measure_name(Measure(value)))
             return name[:1].upper() + name[1:] if format_spec == "Measure" else name
+        if format_spec == "operation":
+            # The shop names the other operations.
+            return self._language.translations.gettext(value) if value == "final" else str(value)
         if format_spec == "number":
             return self._language.decimal(str(value))
         if isinstance(value, int | float):

@@ -6,7 +6,7 @@ from gearstock.wording.message import Sentence
 CHOOSE_OPERATION = Sentence(
     "visit.choose_operation", "Part {part} has no operation {operation}. Choose one of its own."
 )
-NO_OPERATION = Sentence("visit.no_operation", "No, operation {operation}")
+NO_OPERATION = Sentence("visit.no_operation", "No, operation {operation:operation}")
 PASS_ON = Sentence("visit.pass_on", "Not scrap, but tell an engineer")
 MAY_NOT_CLEAN_UP = Sentence("visit.may_not_clean_up", "It may not clean up: tell an engineer")
 STOCK_NEEDED = Sentence("visit.stock_needed", "A check: no grinding. It needs {stock_mm:stock} to clean up.")
@@ -18,7 +18,9 @@ NOT_LOOKED_UP = Sentence(
     "visit.not_looked_up", "Earlier visits of {serial} could not all be looked up. Check its paperwork."
 )
 SKIPPED = Sentence("visit.skipped", "An operation was skipped: {serial} has no result for {operations:and}.")
-GONE_BACK = Sentence("visit.gone_back", "{serial} has a result for {operation} already. Check the operation.")
+GONE_BACK = Sentence(
+    "visit.gone_back", "{serial} has a result for {operation:operation} already. Check the operation."
+)
 CONDEMNED = Sentence(
     "visit.condemned",
     "{serial} was under the final limit on {date} at {station}. It stays undersize until that reading is voided.",
@@ -37,15 +39,17 @@ LAST_RESULT = {
 LAST_RESULT_AT = {
     Verdict.GOOD: Sentence(
         "visit.last_good_at",
-        "Last result ({operation}): good, {stock_mm:stock} per flank to final, on {date} at {station}.",
+        "Last result ({operation:operation}): good, {stock_mm:stock} per flank to final, on {date} at {station}.",
     ),
     Verdict.GRIND: Sentence(
         "visit.last_thick_at",
-        "Last result ({operation}): too thick, up to {stock_mm:stock} per flank to final, on {date} at {station}.",
+        "Last result ({operation:operation}): too thick, up to {stock_mm:stock} per flank to final, "
+        "on {date} at {station}.",
     ),
     Verdict.UNDERSIZE: Sentence(
         "visit.last_thin_at",
-        "Last result ({operation}): too thin, down to {stock_mm:stock} per flank to final, on {date} at {station}.",
+        "Last result ({operation:operation}): too thin, down to {stock_mm:stock} per flank to final, "
+        "on {date} at {station}.",
     ),
 }
 
