@@ -1,14 +1,19 @@
 """Small queries that several questions share."""
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, FromClause, exists
+from sqlalchemy import ColumnElement, Connection, FromClause, Select, bindparam, exists
 
 from gearstock.store.appending import IDS_AT_ONCE
+from gearstock.store.columns import Label
 from gearstock.store.rows import Kind, R, fetch
 from gearstock.store.search import Condition, Unindexed
 from gearstock.store.tables import finishes, readings, voids
+
+IDS = bindparam("ids", expanding=True, type_=Label())
+"""For a statement that is made once: to build one takes longer than to run it."""
 
 READING_IS_VOID = exists().where(voids.c.reading_id == readings.c.id)
 
@@ -56,8 +61,12 @@ def by_key(
     """For each value, the first record that has it as `key`."""
     found: dict[str, R] = {}
     for some in in_batches(values):
-        statement = kind.select(key.label("wanted"), kind.table.c.sequence).where(key.in_(some), *conditions)
-        rows = sorted(fetch(connection, statement), key=lambda row: row[-1])
+        rows = sorted(fetch(connection, _with_keys(kind, key, conditions), ids=some), key=lambda row: row[-1])
         for row, record in zip(rows, kind.decode(rows), strict=True):
             found.setdefault(row[-2], record)
     return found
+
+
+@lru_cache(maxsize=32)
+def _with_keys(kind: Kind[Any], key: ColumnElement[Any], conditions: tuple[Condition, ...]) -> Select[Any]:
+    return kind.select(key.label("wanted"), kind.table.c.sequence).where(key.in_(IDS), *conditions)

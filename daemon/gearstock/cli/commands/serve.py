@@ -54,6 +54,7 @@ def serve(
 
     log_to_console()
     with contextlib.closing(History(url)) as history, contextlib.closing(Overview(history)) as overview:
+        overview.keep_counting()
         try:
             serve_pages(
                 lambda policy: add_plant_pages(build_history_app(history, policy), overview, drafts),

@@ -16,8 +16,7 @@ RETIRED_SECONDS = 30 * 86400
 
 
 def plant_now(overview: Overview) -> list[PlantStationView]:
-    now = datetime.now(UTC)
-    return describe_plant(overview.stations(now), now)
+    return describe_plant(overview.stations(), datetime.now(UTC))
 
 
 @router.get("/", include_in_schema=False)

@@ -1,0 +1,70 @@
+"""The yields that the overview keeps between looks. Sizes are spans; the part is good from 15.456 to 15.496."""
+
+import contextlib
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from gearstock.store.overview import Overview
+from tests.store.samples import save
+from tests.support.routes import Floor
+from tests.support.time_zone import in_central_europe
+
+NOON = datetime(2025, 3, 3, 12, tzinfo=UTC)
+
+
+class Plant(Floor):
+    def __init__(self, store, overview):
+        super().__init__()
+        self.store, self.overview, self._sent = store, overview, 0
+
+    def send(self):
+        save(self.store, *self.records[self._sent :])
+        self._sent = len(self.records)
+
+    def yields(self, now=NOON):
+        self.send()
+        return {it.name: (it.good_today, it.gears_today) for it in self.overview.stations(now)}
+
+
+@pytest.fixture
+def plant(store):
+    with in_central_europe(), contextlib.closing(Overview(store.history)) as overview:
+        yield Plant(store, overview)
+
+
+def test_each_record_that_changes_a_result_shows_at_the_next_look(plant):
+    for serial in "ABC":
+        plant.visit(serial, 15.476, id=serial)
+    plant.visit("D", 15.510)
+    assert plant.yields() == {"g1": (3, 4)}
+
+    plant.visit("A", 15.476, batch="L2", station="g2")
+    assert plant.yields() == {"g1": (3, 4), "g2": (1, 1)}, "another batch's serial is another gear"
+
+    (rework,) = plant.visit("D", 15.476, station="g2")
+    assert plant.yields() == {"g1": (3, 3), "g2": (2, 2)}
+    plant.void(rework)
+    assert plant.yields() == {"g1": (3, 4), "g2": (1, 1)}, "the first result counts again"
+
+    (thin,) = plant.visit("B", 15.430, station="g2", finished=False)
+    assert plant.yields() == {"g1": (2, 4), "g2": (1, 1)}, "condemned by a visit that has no finish"
+    plant.void(thin)
+    assert plant.yields() == {"g1": (3, 4), "g2": (1, 1)}
+
+    plant.visit("C", 15.520, id="C", finished=False)
+    assert plant.yields() == {"g1": (2, 3), "g2": (1, 1)}, "a reading after the finish is a conflict"
+
+    assert plant.yields(NOON + timedelta(days=1)) == {"g1": (0, 0), "g2": (0, 0)}
+
+
+def test_a_result_that_arrived_during_a_count_can_still_be_withdrawn(plant, monkeypatch):
+    plant.visit("A", 15.476)
+    plant.send()
+    (late,) = plant.visit("B", 15.476)
+    sizes = plant.store.history.latest_final_sizes
+    with monkeypatch.context() as patch:
+        patch.setattr(plant.store.history, "latest_final_sizes", lambda wanted: plant.send() or sizes(wanted))
+        assert [it.gears_today for it in plant.overview.stations(NOON)] == [2]
+    plant.void(late)
+    assert plant.yields() == {"g1": (1, 1)}
