@@ -101,6 +101,28 @@ def test_a_hung_server_holds_up_neither_saving_nor_stopping(postgres, station, f
     assert all_records(server_url) == readings
 
 
+def test_a_plant_that_goes_back_while_a_batch_is_read_gets_all_again(
+    station, forward, server_url, monkeypatch
+):
+    store, readings, read = station(), [reading(), reading()], forwarding.rows_where
+    save(store, readings[0])
+    forwarder = forward(store.url)
+    wait_until(lambda: forwarder.status == (0, None))
+
+    def read_during_a_restore(*arguments):
+        monkeypatch.setattr(forwarding, "rows_where", read)
+        with contextlib.closing(connect(server_url, writing=True)) as server:
+            server.execute(
+                "SET session_replication_role = replica; DELETE FROM readings; DELETE FROM forwarded"
+            )
+        return read(*arguments)
+
+    monkeypatch.setattr(forwarding, "rows_where", read_during_a_restore)
+    save(store, readings[1])
+    arrived(server_url, readings[1:])
+    assert all_records(server_url) == readings
+
+
 def test_a_restored_or_cloned_station_neither_skips_nor_doubles(station, forward, server_url, tmp_path):
     old, lost_here, after_restore, of_clone = ([reading() for _ in range(size)] for size in (2, 5, 3, 9))
     store = station()

@@ -28,6 +28,7 @@ CLOCK_TOLERANCE = timedelta(minutes=2)
 IDS_AT_ONCE = 256
 # SQLite before 3.32 takes 999 values in a statement, and a reading has 38.
 ROWS_IN_A_STATEMENT = (24, 8, 4, 2, 1)
+LASTS = str(LAST_SEQUENCES)
 MOVE_PLACE = """
     INSERT INTO output_places (output, sequence) VALUES (?, ?)
     ON CONFLICT (output) DO UPDATE SET sequence = excluded.sequence
@@ -82,7 +83,7 @@ class Appender:
     def append(self, rows: Sequence[Row]) -> list[tuple[int, bool]]:
         """Each row's sequence number, and whether the row is new."""
         if self.last_sequence < 0:
-            lasts = self._cursor.execute(str(LAST_SEQUENCES)).fetchall()[0]
+            lasts = self._cursor.execute(LASTS).fetchall()[0]
             self.last_sequence = max(last or 0 for last in lasts)
         sequences = self._stored(rows)
         fresh: dict[str, list[dict[str, Any]]] = defaultdict(list)

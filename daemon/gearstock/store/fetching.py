@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from sqlalchemy import Connection, Table, exists, false, select
+from sqlalchemy import Connection, Table, bindparam, exists, false, select, union_all
 
 from gearstock.station.records import Finish, Reading, Record, Workpiece, new_id
 from gearstock.store import tables
@@ -29,6 +29,35 @@ from gearstock.store.visiting import IS_UNDERSIZE, GearName, has_namesake, piece
 LOOK_BACK = 1_000_000
 """How many of the plant's records a station searches for conflicts as it connects. Voids have no such limit."""
 WINDOW = 20_000
+
+
+def _new(table: Table) -> Condition:
+    return (table.c.sequence > bindparam("after")) & (table.c.sequence <= bindparam("end"))
+
+
+def _new_of_stations(table: Table) -> Condition:
+    return table.c.station.in_(bindparam("stations", expanding=True)) & _new(table)
+
+
+_NEW_VOIDS = select(voids.c.id, voids.c.workpiece_id).where(_new_of_stations(voids))
+_AFTER_FINISH = exists().where(
+    finishes.c.workpiece_id == readings.c.workpiece_id, finishes.c.sequence < readings.c.sequence
+)
+_NEWLY_IN_DOUBT = union_all(
+    select(finishes.c.workpiece_id).where(
+        _new_of_stations(finishes), finishes.c.imported == false(), IN_CONFLICT
+    ),
+    select(readings.c.workpiece_id).where(_new_of_stations(readings), _AFTER_FINISH),
+)
+# The thin reading may reach the plant before the other PC's finish, or after it.
+_NEWLY_UNDERSIZE = union_all(
+    select(readings.c.part, readings.c.batch, readings.c.serial).where(
+        _new(readings), IS_UNDERSIZE, readings.c.serial.is_not(None)
+    ),
+    select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(
+        _new_of_stations(finishes), has_namesake(readings, IS_UNDERSIZE)
+    ),
+)
 
 
 def _last_sequence(connection: Connection) -> int:
@@ -56,43 +85,18 @@ def news_for(
     """
     end = _last_sequence(plant)
     after = after if after <= end else 0
-
-    def new(table: Table, first: int) -> tuple[Condition, ...]:
-        return table.c.station.in_(stations), table.c.sequence.between(first + 1, end)
-
-    voided = dict(fetch(plant, select(voids.c.id, voids.c.workpiece_id).where(*new(voids, after))))
+    asked = {"stations": list(stations), "after": after, "end": end}
+    voided = dict(fetch(plant, _NEW_VOIDS, **asked))
     pieces = {voided[id_] for id_ in voided.keys() - _known(local, voids, voided)} | set(unfinished)
-    recent = max(after, end - LOOK_BACK)
-    finished = finishes.c.workpiece_id == readings.c.workpiece_id, finishes.c.sequence < readings.c.sequence
-    for doubtful in (
-        select(finishes.c.workpiece_id).where(
-            *new(finishes, recent), finishes.c.imported == false(), IN_CONFLICT
-        ),
-        select(readings.c.workpiece_id).where(*new(readings, recent), exists().where(*finished)),
-    ):
-        pieces.update(plant.scalars(doubtful))
-    scrap = _undersize_gears(plant, new(finishes, recent), readings.c.sequence.between(recent + 1, end))
+    asked["after"] = max(after, end - LOOK_BACK)
+    pieces.update(id_ for (id_,) in fetch(plant, _NEWLY_IN_DOUBT, **asked))
+    scrap = {GearName(*name) for name in fetch(plant, _NEWLY_UNDERSIZE, **asked)}
     visits = pieces_named(plant, _finished_here(local, scrap))
     known = _known(local, workpieces, pieces)
     made_here = _known(local, workpieces, {*known, *visits}, workpieces.c.imported == false())
     own = by_key(plant, FINISHES, finishes.c.workpiece_id, known & made_here)
     copies = _lacking(plant, local, {*known, *visits} - made_here, end)
     return [*_lacking(plant, local, own, end), *map(_as_imported, copies)], end
-
-
-def _undersize_gears(
-    plant: Connection, new_finish: Collection[Condition], new_reading: Condition
-) -> set[GearName]:
-    """The thin reading may reach the plant before the other PC's finish, or after it."""
-    asked = (
-        select(readings.c.part, readings.c.batch, readings.c.serial).where(
-            new_reading, IS_UNDERSIZE, readings.c.serial.is_not(None)
-        ),
-        select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(
-            *new_finish, has_namesake(readings, IS_UNDERSIZE)
-        ),
-    )
-    return {GearName(*name) for statement in asked for name in fetch(plant, statement)}
 
 
 def _finished_here(local: Connection, names: set[GearName]) -> set[GearName]:

@@ -26,6 +26,7 @@ from gearstock.store.schema import migrate, require_current, revision_of, stored
 from gearstock.store.search import Condition
 from gearstock.store.tables import runs
 from gearstock.store.urls import DatabaseUrl
+from gearstock_migrations import VERSION_TABLE
 
 log = logging.getLogger(__name__)
 
@@ -37,6 +38,16 @@ MARK = """
     INSERT INTO forwarded (run_id, sequence) VALUES (%s, %s)
     ON CONFLICT (run_id) DO UPDATE SET sequence = greatest(forwarded.sequence, excluded.sequence)
 """
+STATE = f"""
+    SELECT clock_timestamp(), version_num, (SELECT sequence FROM forwarded WHERE run_id = %s) FROM {VERSION_TABLE}
+"""
+
+
+class Position(NamedTuple):
+    """How far the plant has this database's records, and the run whose mark says so."""
+
+    run_id: str | None
+    sequence: int
 
 
 class ForwardingStatus(NamedTuple):
@@ -146,23 +157,40 @@ class Forwarder:
         if self._plant is None:
             self._plant = Appender(connect(self._plant_url, writing=True), shared=True)
         plant = self._plant
-        with deadline(plant.connection, self._patience_seconds):
-            empty = revision_of(plant.connection, self._plant_url) is None
-        if empty:
+        with self._in_time(plant):
+            revision = revision_of(plant.connection, self._plant_url)
+        if revision is None:
             migrate(self._plant_url, self._patience_seconds)
-        with deadline(plant.connection, self._patience_seconds), plant.transaction():
-            require_current(revision_of(plant.connection, self._plant_url), self._plant_url)
-            self._sent = self._position(plant.connection)
-            end = min(self._sent + BATCH_RECORDS, self._stored)
-            if end > self._sent:
-                with explained(self._url), self._local.connect() as local:
-                    rows = rows_where(local, lambda table: table.c.sequence.between(self._sent + 1, end))
-                    of_end = select(runs.c.id).where(runs.c.first_sequence <= end)
-                    run_id = local.scalar(of_end.order_by(runs.c.first_sequence.desc()).limit(1))
-                _keep_out_of_future(rows, plant.connection.execute("SELECT clock_timestamp()").fetchone()[0])
-                plant.append(rows)
-                plant.connection.execute(MARK, (run_id, end))
-        self._note_sent(end)
+        else:
+            require_current(revision, self._plant_url)
+        with self._in_time(plant):
+            position = self._position(plant.connection)
+        self._sent = position.sequence
+        end = min(self._sent + BATCH_RECORDS, self._stored)
+        if end == self._sent or self._send(plant, position, end):
+            self._note_sent(end)
+
+    def _in_time(self, plant: Appender) -> contextlib.AbstractContextManager[None]:
+        return deadline(plant.connection, self._patience_seconds)
+
+    def _send(self, plant: Appender, after: Position, end: int) -> bool:
+        """False if the plant was restored since `after` was read.
+
+        The transaction holds up every other station, so all that can be is done before it.
+        """
+        with explained(self._url), self._local.connect() as local:
+            rows = rows_where(local, lambda table: table.c.sequence.between(after.sequence + 1, end))
+            of_end = select(runs.c.id).where(runs.c.first_sequence <= end)
+            run_id = local.scalar(of_end.order_by(runs.c.first_sequence.desc()).limit(1))
+        with self._in_time(plant), plant.transaction():
+            plant_now, revision, mark = plant.connection.execute(STATE, [after.run_id]).fetchone()
+            require_current(revision, self._plant_url)
+            if (mark or 0) < after.sequence:
+                return False
+            _keep_out_of_future(rows, plant_now)
+            plant.append(rows)
+            plant.connection.execute(MARK, (run_id, end))
+        return True
 
     def _note_sent(self, end: int) -> None:
         self._sent = end
@@ -171,7 +199,7 @@ class Forwarder:
                 self._note.write_bytes(b"%d" % end)
                 self._noted = end
 
-    def _position(self, plant: Any) -> int:
+    def _position(self, plant: Any) -> Position:
         """The plant's mark in the newest run that it knows, as far as that run goes in this database."""
         run_end = self._stored
         while True:
@@ -179,12 +207,12 @@ class Forwarder:
             with explained(self._url), self._local.connect() as local:
                 some = local.execute(earlier.order_by(runs.c.first_sequence.desc()).limit(100)).all()
             if not some:
-                return 0
+                return Position(None, 0)
             asked = "SELECT run_id, sequence FROM forwarded WHERE run_id = ANY(%s)"
             marks: dict[str, int] = dict(plant.execute(asked, [[run.id for run in some]]).fetchall())
             for run_id, first_sequence in some:
                 if run_id in marks:
-                    return min(marks[run_id], run_end)
+                    return Position(run_id, min(marks[run_id], run_end))
                 run_end = first_sequence - 1
 
 
