@@ -59,10 +59,25 @@ def matches(record, wanted, *names):
     )
 
 
+def test_a_label_that_was_common_once_is_found_beyond_the_nearest_rows(store, monkeypatch):
+    monkeypatch.setattr(search, "NEAREST_ROWS", 1)
+    monkeypatch.setattr(history, "STREAM_ROWS", 5)
+    # Four readings share each minute, so pages end between readings of one time.
+    made = [
+        reading(number // 4, revision="BAB"[number // 40], operator=f"badge {number % 20}")
+        for number in range(120)
+    ]
+    save(store, *made)
+    wanted, old = Filter(revision="A"), [each.id for each in made[40:80]]
+    assert ids(all_pages(store.history.readings, wanted, 5)) == old[::-1]
+    assert ids(store.history.stream_readings(wanted)) == old
+
+
 def test_searches_agree_with_looking_at_every_record(store, monkeypatch):
     """With sizes so small that every way of searching is taken, and with clocks that step back."""
     monkeypatch.setattr(search, "NEAREST_ROWS", 1)
     monkeypatch.setattr(search, "CONTEXTS_AT_ONCE", 10)
+    monkeypatch.setattr(search, "FEW_CONTEXTS", 2)
     monkeypatch.setattr(history, "STREAM_ROWS", 15)
     chance, minute, latest, pieces = random.Random(6), 0, {}, []
     for number in range(150):

@@ -99,5 +99,4 @@ Drawings = Callable[[str, str], DrawingSizes]
 
 def drawings_of(history: History) -> Drawings:
     """Fetches each once."""
-    part_of = cache(history.part)
-    return cache(lambda snapshot_id, operation: DrawingSizes(part_of(snapshot_id).at(operation)))
+    return cache(lambda snapshot_id, operation: DrawingSizes(history.part(snapshot_id).at(operation)))

@@ -11,7 +11,7 @@ from sqlalchemy import Connection, case, exists, func, select
 
 from gearstock.gears import Verdict
 from gearstock.station.records import Finish
-from gearstock.store.lookups import FINISH_IS_VOID, in_batches, withdraws
+from gearstock.store.lookups import FINISH_IS_VOID, IDS, in_batches, withdraws
 from gearstock.store.results import Conflict
 from gearstock.store.rows import FINISHES, READINGS, fetch
 from gearstock.store.search import Unindexed
@@ -75,12 +75,17 @@ SPEAKS_FOR_PIECE = Unindexed(finishes.c.sequence) == (
 )
 """Holds for one finish of each workpiece: the first with a verdict that is not void, if there is one."""
 
+_DISPUTED = (
+    FINISHES.select()
+    .where(finishes.c.workpiece_id.in_(IDS), ~FINISH_IS_VOID, IN_CONFLICT)
+    .order_by(Unindexed(finishes.c.sequence))
+)
+
 
 def conflicts_of(connection: Connection, workpiece_ids: Iterable[str]) -> dict[str, Conflict]:
     results: dict[str, list[Finish]] = defaultdict(list)
     for some in in_batches(workpiece_ids):
-        wanted = FINISHES.select().where(finishes.c.workpiece_id.in_(some), ~FINISH_IS_VOID, IN_CONFLICT)
-        for finish in FINISHES.decode(fetch(connection, wanted.order_by(Unindexed(finishes.c.sequence)))):
+        for finish in FINISHES.decode(fetch(connection, _DISPUTED, ids=some)):
             results[finish.workpiece_id].append(finish)
     return {id_: _with_readings(connection, found) for id_, found in results.items()}
 

@@ -36,7 +36,10 @@ SERVER_WRITING = (
 )
 # Every search is written to walk one index in order, which the planner cannot tell from its statistics.
 SERVER_READING = (
+    "enable_seqscan = off",
     "enable_bitmapscan = off",
+    "enable_hashjoin = off",
+    "enable_mergejoin = off",
     "enable_material = off",
     "jit = off",
     "random_page_cost = 1.1",

@@ -22,7 +22,7 @@ from gearstock.store.search import Filter, Search, place_of
 from gearstock.store.tables import finishes
 from gearstock.store.visiting import UNDERSIZE_ELSEWHERE, GearName, has_namesake, name_of, visits_named
 
-FINISH_ROWS = 1000
+FINISH_ROWS = 2500
 
 _other = finishes.alias()
 _AGAIN = has_namesake(

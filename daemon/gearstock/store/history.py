@@ -5,9 +5,21 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import UTC, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import Boolean, Column, ColumnElement, Connection, Integer, Select, Text, func, select
+from sqlalchemy import (
+    Boolean,
+    Column,
+    ColumnElement,
+    Connection,
+    Integer,
+    Select,
+    Text,
+    bindparam,
+    func,
+    select,
+)
 
 from gearstock.files import InputError
 from gearstock.gears import Verdict
@@ -42,6 +54,7 @@ EVERYTHING = Filter()
 STREAM_ROWS = 4000
 RECENT_RESULTS = 50_000
 DECODED_AT_ONCE = 100
+KEPT_PARTS = 512
 YEAR_ONE = datetime.min.replace(tzinfo=UTC)
 MICROSECOND = timedelta(microseconds=1)
 
@@ -55,6 +68,8 @@ class History:
     def __init__(self, url: DatabaseUrl) -> None:
         self.url = url
         self._engine = reading_engine(url)
+        # A snapshot's id is the hash of its content, so a part that is kept cannot go stale.
+        self._part = lru_cache(KEPT_PARTS)(lambda id_: Part.from_snapshot(self.snapshot(id_).document))
         with contextlib.ExitStack() as on_failure:
             on_failure.callback(self.close)
             with self.connect() as connection:
@@ -153,7 +168,7 @@ class History:
         return found
 
     def part(self, snapshot_id: str) -> Part:
-        return Part.from_snapshot(self.snapshot(snapshot_id).document)
+        return self._part(snapshot_id)
 
     def workpieces(
         self, filter: Filter = EVERYTHING, limit: int = 100, cursor: str | None = None
@@ -230,7 +245,7 @@ class History:
     def operations(self, part: str) -> list[str]:
         """Those at which a piece of this part was finished, sorted."""
         with self.connect() as connection:
-            return _distinct(connection, finishes.c.operation, finishes.c.part == part)
+            return _sorted(connection, _OPERATIONS_OF_PART, part=part)
 
     def latest_finish(self) -> Finish | None:
         """At any operation, as it was stored."""
@@ -256,12 +271,11 @@ class History:
 
     def station_names(self) -> list[str]:
         with self.connect() as connection:
-            return _distinct(connection, contexts.c.station)
+            return _sorted(connection, _LABELS["station"])
 
     def known_labels(self) -> KnownLabels:
         with self.connect() as connection:
-            names = "part", "station", "gauge", "operator", "operation"
-            return KnownLabels(**{f"{name}s": _distinct(connection, contexts.c[name]) for name in names})
+            return KnownLabels(**{f"{name}s": _sorted(connection, it) for name, it in _LABELS.items()})
 
     def _batches(self, wanted: Filter, columns: Select[Any]) -> Iterator[Sequence[Any]]:
         stored = Unindexed(readings.c.sequence) <= self.last_sequence()
@@ -291,12 +305,22 @@ def _plain(field: str, url: DatabaseUrl) -> ColumnElement[Any]:
     return column.cast(Integer) if isinstance(column.type, Boolean) else column
 
 
-def _distinct(connection: Connection, column: Column[Any], *conditions: Condition) -> list[str]:
+def _distinct(column: Column[Any], *conditions: Condition) -> Select[Any]:
     """Hops through the column's index from each value to the next."""
     values = select(func.min(column).label("value")).where(*conditions).cte(recursive=True)
     following = select(func.min(column)).where(column > values.c.value, *conditions).scalar_subquery()
     values = values.union_all(select(following).where(values.c.value.is_not(None)))
-    return sorted(filter(None, connection.scalars(select(values.c.value))))
+    return select(values.c.value).where(values.c.value != "")
+
+
+_OPERATIONS_OF_PART = _distinct(finishes.c.operation, finishes.c.part == bindparam("part"))
+_LABELS = {
+    name: _distinct(contexts.c[name]) for name in ("part", "station", "gauge", "operator", "operation")
+}
+
+
+def _sorted(connection: Connection, values: Select[Any], **parameters: str) -> list[str]:
+    return sorted(value for (value,) in rows.fetch(connection, values, **parameters))
 
 
 def _stored_readings(connection: Connection, found: Sequence[Any]) -> Iterator[StoredReading]:

@@ -7,9 +7,10 @@ and merges their rows.
 """
 
 import operator
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime
+from itertools import chain, islice
 from typing import Any
 
 from sqlalchemy import (
@@ -40,6 +41,8 @@ Condition = ColumnElement[bool]
 
 NEAREST_ROWS = 2000
 CONTEXTS_AT_ONCE = 200
+FEW_CONTEXTS = 10
+LAST_SEQUENCE = 2**63 - 1
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,17 +119,35 @@ class Search:
         walk = self._in_order(columns.where(*self._conditions, *labels)).limit(limit)
         if self._indexed or not labels:
             return fetch(connection, walk.where(*self._range(after)))
-        if not self._sparse:
-            # A broad filter has many contexts, but then the nearest rows are likely to fill the page.
-            nearest = self._in_order(select(table.c.sort_time).where(*self._range(after)))
-            edge = connection.scalar(nearest.offset(max(NEAREST_ROWS, 3 * limit)).limit(1))
-            found = fetch(connection, walk.where(*self._range(after, edge)))
-            if edge is None or len(found) == limit:
+        # A broad filter has many contexts, but then the nearest rows are likely to fill the page.
+        if not self._sparse and (found := self._among_nearest(connection, walk, limit, after)) is not None:
+            return found
+        heads = self._contexts(connection, after)
+        first = list(islice(heads, FEW_CONTEXTS + 1))
+        if len(first) > FEW_CONTEXTS and not self._sparse:
+            # So are the rows beyond the first match, if the filter was broad once, as an old revision was.
+            start = self._start_at(first[0][1], after)
+            if (found := self._among_nearest(connection, walk, limit, start)) is not None:
                 return found
-            self._sparse = True
-        sequences = self._merge_contexts(connection, limit, after)
+        self._sparse = True
+        sequences = self._merge(connection, chain(first, heads), limit, after)
         found = fetch(connection, columns.where(table.c.sequence.in_(sequences)))
         return sorted(found, key=lambda row: row[-2:], reverse=self._newest_first)
+
+    def _among_nearest(
+        self, connection: Connection, walk: Select[Any], limit: int, after: Place | None
+    ) -> list[Any] | None:
+        """None if the page reaches further than those."""
+        nearest = self._in_order(select(self._table.c.sort_time).where(*self._range(after)))
+        edge = connection.scalar(nearest.offset(max(NEAREST_ROWS, 3 * limit)).limit(1))
+        found = fetch(connection, walk.where(*self._range(after, edge)))
+        return found if edge is None or len(found) == limit else None
+
+    def _start_at(self, sort_time: datetime, after: Place | None) -> Place:
+        """The place just before the first row of this time that is still to come."""
+        if after and after[0] == sort_time:
+            return after
+        return sort_time, LAST_SEQUENCE if self._newest_first else -LAST_SEQUENCE
 
     def _require_indexed_labels(self) -> bool:
         table, indexed = self._table, False
@@ -167,7 +188,9 @@ class Search:
             bounds.append(sort_time >= end if self._newest_first else sort_time <= end)
         return bounds
 
-    def _merge_contexts(self, connection: Connection, limit: int, after: Place | None) -> list[int]:
+    def _merge(
+        self, connection: Connection, heads: Iterable[tuple[int, datetime]], limit: int, after: Place | None
+    ) -> list[int]:
         table = self._table
         in_context = select(table.c.sort_time, table.c.sequence).where(
             table.c.context_id == bindparam("context"), *self._conditions
@@ -176,7 +199,7 @@ class Search:
         while_short = in_context.where(*self._range(after))
         once_full = in_context.where(*self._range(after, bindparam("edge", type_=table.c.sort_time.type)))
         best: list[Any] = []
-        for context, head in self._contexts(connection, after):
+        for context, head in heads:
             edge = read_time(best[-1][0]) if len(best) == limit else None
             if edge and (head < edge if self._newest_first else head > edge):
                 break
@@ -200,9 +223,11 @@ class Search:
         months = select(month).where(*matching, *far).order_by(month.desc() if backwards else month)
         while True:
             edge = connection.scalar(months.where(*near).offset(CONTEXTS_AT_ONCE).limit(1))
-            found = connection.execute(heads.where(*near, *([up_to(month, edge)] if edge else far))).all()
-            with_rows = [(context, head) for context, head in found if head]
-            yield from sorted(with_rows, key=operator.itemgetter(1), reverse=backwards)
+            found = fetch(connection, heads.where(*near, *([up_to(month, edge)] if edge else far)))
+            with_rows = sorted(
+                (row for row in found if row[1]), key=operator.itemgetter(1), reverse=backwards
+            )
+            yield from ((context, read_time(head)) for context, head in with_rows)
             if not edge:
                 return
             near = [beyond(month, edge)]

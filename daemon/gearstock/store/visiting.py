@@ -4,12 +4,12 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, FromClause, bindparam, case, exists, literal_column, select
+from sqlalchemy import Connection, FromClause, Select, bindparam, case, exists, literal_column, select
 
 from gearstock.station.records import Finish, Reading, Workpiece
 from gearstock.station.visits import Route, Visit, routes_of
 from gearstock.store.conflicts import FINISH_STANDS
-from gearstock.store.lookups import READING_IS_VOID, by_key, in_batches
+from gearstock.store.lookups import IDS, READING_IS_VOID, by_key, in_batches
 from gearstock.store.old_records import in_passes
 from gearstock.store.rejudging import rejudged
 from gearstock.store.rows import FINISHES, READINGS, SNAPSHOTS, WORKPIECES, Kind, fetch
@@ -43,6 +43,9 @@ def has_namesake(other: FromClause, *conditions: Condition) -> Condition:
 # A partial index is used only if its condition is spelt out, with no parameter.
 IS_UNDERSIZE = readings.c.verdict == literal_column("'undersize'")
 UNDERSIZE_ELSEWHERE = has_namesake(readings, IS_UNDERSIZE, readings.c.workpiece_id != finishes.c.workpiece_id)
+_MAYBE_CONDEMNED = select(
+    finishes.c.workpiece_id, finishes.c.part, finishes.c.batch, finishes.c.serial
+).where(finishes.c.workpiece_id.in_(IDS), UNDERSIZE_ELSEWHERE)
 
 _NAMED = select(workpieces.c.id).where(
     workpieces.c.serial == bindparam("serial"), workpieces.c.part == bindparam("part")
@@ -71,13 +74,10 @@ def visits_named(connection: Connection, names: Iterable[GearName]) -> dict[Gear
 
 def condemned_routes(connection: Connection, ids: Iterable[str]) -> dict[str, Route]:
     """By workpiece id, the routes of those finished pieces whose gear was condemned at another visit."""
-    doubtful = select(finishes.c.workpiece_id, finishes.c.part, finishes.c.batch, finishes.c.serial)
     names = {
         id_: GearName(*name)
         for some in in_batches(ids)
-        for id_, *name in fetch(
-            connection, doubtful.where(finishes.c.workpiece_id.in_(some), UNDERSIZE_ELSEWHERE)
-        )
+        for id_, *name in fetch(connection, _MAYBE_CONDEMNED, ids=some)
     }
     return {
         visit.workpiece.id: route
@@ -88,15 +88,27 @@ def condemned_routes(connection: Connection, ids: Iterable[str]) -> dict[str, Ro
     }
 
 
+def _in_order(kind: Kind[Any], standing: Condition) -> Select[Any]:
+    table = kind.table
+    return (
+        kind.select(table.c.sort_time, table.c.sequence)
+        .where(table.c.workpiece_id.in_(IDS), standing)
+        .order_by(Unindexed(table.c.sort_time), Unindexed(table.c.sequence))
+    )
+
+
+_VALID_READINGS, _STANDING_FINISHES = _in_order(READINGS, VALID), _in_order(FINISHES, FINISH_STANDS)
+
+
 def visits_by_id(connection: Connection, ids: Sequence[str]) -> list[Visit]:
     """In the order of their first readings: a serial that was counted up may be loaded long before its gear comes."""
     began: dict[str, Place] = {}
     measured: dict[str, list[Reading]] = defaultdict(list)
-    for place, reading in _of_pieces(connection, READINGS, ids, VALID):
+    for place, reading in _of_pieces(connection, READINGS, _VALID_READINGS, ids):
         began.setdefault(reading.workpiece_id, place)
         measured[reading.workpiece_id].append(reading)
     finished: dict[str, Finish] = {}
-    for place, finish in _of_pieces(connection, FINISHES, ids, FINISH_STANDS):
+    for place, finish in _of_pieces(connection, FINISHES, _STANDING_FINISHES, ids):
         if finish.thickness_mm is not None:
             began.setdefault(finish.workpiece_id, place)
         if finish.verdict or finish.workpiece_id not in finished:
@@ -120,14 +132,8 @@ def visits_by_id(connection: Connection, ids: Sequence[str]) -> list[Visit]:
 
 
 def _of_pieces(
-    connection: Connection, kind: Kind[Any], ids: Sequence[str], standing: Condition
+    connection: Connection, kind: Kind[Any], statement: Select[Any], ids: Sequence[str]
 ) -> Iterable[tuple[Place, Any]]:
-    table = kind.table
-    statement = (
-        kind.select(table.c.sort_time, table.c.sequence)
-        .where(table.c.workpiece_id.in_(bindparam("ids", expanding=True)), standing)
-        .order_by(Unindexed(table.c.sort_time), Unindexed(table.c.sequence))
-    )
     for some in in_batches(ids):
         found = fetch(connection, statement, ids=some)
         yield from zip(map(place_of, found), kind.decode(found), strict=True)

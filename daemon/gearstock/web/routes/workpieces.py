@@ -1,7 +1,6 @@
 """Stored workpieces."""
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Annotated, Any
 
 from fastapi import APIRouter, Depends, HTTPException
@@ -108,8 +107,8 @@ def list_workpieces(
     history: TheHistory, wanted: TheFilter, limit: PageSize = 100, cursor: str = ""
 ) -> WorkpiecePage:
     """Newest first. Pass `next` as `cursor`, with the same filters, for the page after."""
-    page, parts = history.workpieces(wanted, limit, cursor), cache(history.part)
-    items = [_summary(each, parts((each.finish or each.workpiece).snapshot_id)) for each in page.items]
+    page = history.workpieces(wanted, limit, cursor)
+    items = [_summary(each, history.part((each.finish or each.workpiece).snapshot_id)) for each in page.items]
     return WorkpiecePage([ListedWorkpiece(**item) for item in items], page.next)
 
 
