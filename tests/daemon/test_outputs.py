@@ -19,8 +19,9 @@ from gearstock.service import process_watch
 from gearstock.service.daemon import running
 from gearstock.service.runner import utc_now
 from gearstock.station.records import Event, Reading
-from tests.support.daemon import gauge, station, write_station_file
+from tests.support.daemon import PART, gauge, station, write_station_file
 from tests.support.in_process import run_command
+from tests.support.routes import OPERATIONS, Floor
 from tests.support.waiting import wait_until
 
 
@@ -130,3 +131,18 @@ async def test_the_run_rule_alarms_outlive_any_exception(tmp_path, monkeypatch, 
         monkeypatch.setattr(process_watch, "alarm_sentence", lambda *_: "Seven in a row.")
         await daemon.recorder.save([Event(time=utc_now(), station="grinder-1", kind="part_chosen")])
         await until(lambda: daemon.runners["grinder-1"].warnings == {"process": "Seven in a row."})
+
+
+async def test_the_run_rule_alarm_is_of_the_operation_that_the_station_is_at(tmp_path):
+    floor = Floor()
+    for number in range(30):
+        floor.visit(f"R{number}", 15.530 + number % 3 / 1000, at="rough", station="grinder-1")
+    floor.visit("far off", 15.555, at="rough", station="grinder-1")
+    text = station() + 'operation = "rough"\n' + gauge()
+    async with running(
+        load_config(write_station_file(tmp_path, text, {"4711": PART + OPERATIONS}))
+    ) as daemon:
+        await daemon.recorder.save(floor.records)
+        warnings = daemon.runners["grinder-1"].warnings
+        await until(lambda: "process" in warnings)
+        assert "thicker" in warnings["process"]

@@ -43,10 +43,15 @@ async def watch_process(runners: Mapping[str, StationRunner], history: History, 
             await wake.wait()
 
 
+def _watched(runner: StationRunner) -> Filter:
+    part = runner.station.job.part
+    return Filter(station=runner.name, part=part.number, operation=part.operation)
+
+
 async def _check(runner: StationRunner, history: History) -> None:
-    part = runner.station.job.part.number
-    sentence = await asyncio.to_thread(_sentence, history, Filter(station=runner.name, part=part))
-    if sentence and part == runner.station.job.part.number:
+    watched = _watched(runner)
+    sentence = await asyncio.to_thread(_sentence, history, watched)
+    if sentence and watched == _watched(runner):
         runner.warnings[WARNING] = sentence
     else:
         runner.warnings.pop(WARNING, None)
