@@ -98,7 +98,18 @@ def against_floor(name, tables="", ready=""):
 
 
 def loaded(options):
-    with rig.ptys(GAUGES) as lines, rig.started(rig.stations_on(lines), options.million) as daemon:
+    runs = [loaded_run(options.million) for _ in range(options.runs)]
+    medians, tails, exported = zip(*runs, strict=True)
+    report("64 gauges at 10 Hz, 8 subscribers, export running: median", statistics.median(medians), "ms")
+    report(f"  p99, median of {len(runs)} runs", statistics.median(tails), "ms")
+    report("  p99, best run", min(tails), "ms")
+    report("  p99, worst run", max(tails), "ms")
+    report("  exported in a run", statistics.median(exported), "MB")
+
+
+def loaded_run(database):
+    """The median and the p99 in milliseconds, and the megabytes that were exported meanwhile."""
+    with rig.ptys(GAUGES) as lines, rig.started(rig.stations_on(lines), database) as daemon:
         subscribers = [rig.Subscriber(daemon.url) for _ in range(8)]
         # As a thread, the download would hold this interpreter's lock, and its waits would count as the daemon's.
         exported, done = multiprocessing.Value("q", 0), multiprocessing.Event()
@@ -121,11 +132,8 @@ def loaded(options):
                 delays += [time.perf_counter() - sent[frame] for frame in subscriber.frames()]
         done.set()
         exporting.join()
-    report(
-        "64 gauges at 10 Hz, 8 subscribers, export running: median", statistics.median(delays) * 1000, "ms"
-    )
-    report("  p99", statistics.quantiles(delays, n=100)[98] * 1000, "ms")
-    report("  exported meanwhile", exported.value / 1e6, "MB")
+    centiles = statistics.quantiles(delays, n=100)
+    return centiles[49] * 1000, centiles[98] * 1000, exported.value / 1e6
 
 
 def export_until(url, done, exported):
@@ -299,6 +307,7 @@ def main():
     parser.add_argument("names", nargs="*", help=f"any of {', '.join(MEASURES)}; all by default")
     parser.add_argument("--million", type=lambda text: Path(text).absolute())
     parser.add_argument("--long", type=lambda text: Path(text).absolute())
+    parser.add_argument("--runs", type=int, default=9, help="of the loaded measure")
     options = parser.parse_args()
     for name in options.names or MEASURES:
         MEASURES[name](options)

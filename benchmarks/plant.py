@@ -167,6 +167,7 @@ def measure(pages, server, start):
     figures = {"overview, the first after a start, ms": once("/"), "overview, ms": timed("/")}
     figures["overview after a new finish, ms"] = sorted(overview_after_a_finish() for _ in range(5))[2]
     figures["metrics, ms"] = timed("/metrics")
+    figures["/history, the first after a start, ms"] = once("/history")
     for path in ("/api/v1/readings", "/api/v1/workpieces", "/history"):
         times = {}
         for name, wanted in FILTERS.items():
@@ -176,11 +177,11 @@ def measure(pages, server, start):
                 if value is not None
             }
             times[name] = timed(path, **query, **({"limit": 50} if "api" in path else {}))
-        slowest = max(times, key=times.__getitem__)
         figures[f"first page of {path}: median of {len(times)} filters, ms"] = sorted(times.values())[
             len(times) // 2
         ]
-        figures[f"first page of {path}: slowest ({slowest}), ms"] = times[slowest]
+        for name in sorted(times, key=times.__getitem__)[-3:]:
+            figures[f"  among the slowest: {name} ({path}), ms"] = times[name]
     twice = pages.get("/workpieces", serial=f"S{98 * STATIONS}")["items"]
     assert len(twice) == 2
     figures["a gear's route, ms"] = timed(f"/workpieces/{twice[0]['id']}")
