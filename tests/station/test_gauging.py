@@ -102,7 +102,7 @@ def test_a_comparators_master_counts_at_the_temperature_that_it_had():
     assert bench.measure(0.0).value_mm == pytest.approx(15.50155)
 
 
-@pytest.mark.parametrize("celsius", [None, 85, -127])
+@pytest.mark.parametrize("celsius", [None, 85, -127, 0])
 def test_a_dead_sensor_is_never_read_as_20_degrees(celsius):
     bench = Bench(sensors=["part"])
     bench.station.gauging.thermometers.sense("part", 25)

@@ -11,7 +11,6 @@ from gearstock.station.setup import TemperatureSetup
 from gearstock.wording import Message, refusals, station_causes, station_warnings
 
 REFERENCE_C = 20.0
-# Outside this a sensor is broken: 85 and -127 are the usual fault codes.
 COLDEST_C, HOTTEST_C = 0.0, 80.0
 
 Body = Literal["part", "gauge"]
@@ -29,6 +28,11 @@ class Temperatures:
     warning: Message | None = None
 
 
+def is_believable(sensed_c: float) -> bool:
+    """85 and -127 are the usual fault codes, and 0 is what a wrong or unfilled register holds."""
+    return COLDEST_C < sensed_c <= HOTTEST_C
+
+
 def growth(expansion: float, celsius: float | None) -> float:
     return 1.0 if celsius is None else 1 + expansion * (celsius - REFERENCE_C)
 
@@ -44,7 +48,7 @@ class Thermometers:
 
     def sense(self, body: Body, celsius: float | None) -> None:
         """None says that the sensor is lost."""
-        self._sensed[body] = celsius if celsius is not None and COLDEST_C <= celsius <= HOTTEST_C else None
+        self._sensed[body] = celsius if celsius is not None and is_believable(celsius) else None
 
     @property
     def sensors(self) -> dict[Body, bool]:

@@ -14,7 +14,7 @@ from gearstock.commissioning.daemon_client import TOKEN_VARIABLE, connect, token
 from gearstock.config.access import Access
 from gearstock.config.station_table import Device, setting_errors
 from gearstock.files import InputError
-from gearstock.station.temperature import COLDEST_C, HOTTEST_C
+from gearstock.station.temperature import is_believable
 from gearstock_drivers import GaugeHub, Sample
 from gearstock_drivers.text.link import CANNOT_ASK, NO_DTR
 from gearstock_drivers.trial import Trial, TrialGauge, sample_text
@@ -69,8 +69,8 @@ def _report_answer(placed: Placed, gauge: TrialGauge, answer: Sample | str | Non
     if answer is None:
         return report.ok(placed, "Its values are typed.")
     if isinstance(answer, Sample):
-        if placed.kind == "sensor" and not COLDEST_C <= answer.celsius <= HOTTEST_C:
-            cure = "Check the sensor, its `type` and its `scale`."
+        if placed.kind == "sensor" and not is_believable(answer.celsius):
+            cure = "Check the sensor, and its `register`, `type` and `scale`."
             return report.fault(placed, f"{sample_text(answer)} is no shop temperature. {cure}")
         return report.ok(placed, f"It reads {sample_text(answer)}.")
     if answer in (CANNOT_ASK, NO_DTR) and placed.device.poll is None:
