@@ -6,6 +6,7 @@ import json
 import openpyxl
 import pytest
 
+from gearstock.cli.history_table import visible
 from gearstock.station.records import Reading
 from tests.exchange.shop import HEADER, csv_rows, with_a_damaged_part, with_a_past
 
@@ -76,6 +77,10 @@ def test_an_export_that_fails_keeps_the_old_file_and_marks_a_pipe(shop, command)
     assert done.returncode == 2
     assert done.stdout.startswith(b"time,")
     assert done.stdout.splitlines()[-1].startswith(b"INCOMPLETE")
+
+
+def test_only_what_cannot_be_printed_is_spelt_out():
+    assert visible("C:\\shop\\old.csv: \x1b\n") == r"C:\shop\old.csv: \x1b\n"
 
 
 def test_import_lists_bad_rows_and_exits_2_until_they_are_skipped(shop, command):

@@ -33,7 +33,12 @@ def table_chunks(url: DatabaseUrl, wanted: Filter, workpieces: bool) -> Generato
 def visible(cell: object) -> str:
     """A line break or a terminal's escape code in a serial is spelt out."""
     text = "" if cell is None else str(cell)
-    return text if text.isprintable() else repr(text)[1:-1]
+    return text if text.isprintable() else "".join(map(_spelt_out, text))
+
+
+def _spelt_out(character: str) -> str:
+    """Not the whole text's repr, which would double the backslashes of a Windows path."""
+    return character if character.isprintable() else repr(character)[1:-1]
 
 
 def _verdict(verdict: str, void_reason: str | None, imported: bool, operation: str) -> str:
