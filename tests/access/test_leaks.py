@@ -24,7 +24,8 @@ def test_no_part_number_reaches_outside_the_parts_folder(guarded):
             assert guarded.http.put(f"{FILES}/{file}", json=edit).status_code in (404, 422)
         for number in (way, f"{way}.toml"):
             assert "There is no part" in guarded.request("PUT", "/part", part=number).json()["detail"]
-        guarded.http.post(FILES, json={"fields": opened["fields"] | {"number": way}}).raise_for_status()
+        # A number has at most 64 characters, and the temporary folder's path may have more.
+        guarded.http.post(FILES, json={"fields": opened["fields"] | {"number": way[:64]}}).raise_for_status()
     made = set(guarded.folder.rglob("*.toml")) - before
     assert [path.parent for path in made] == [guarded.folder / "parts"] * len(ways_out)
     assert outside.read_text() == text

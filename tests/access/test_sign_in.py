@@ -1,6 +1,7 @@
 """Passwords, cookies and tokens against a real daemon."""
 
 import hashlib
+import os
 import stat
 from concurrent.futures import ThreadPoolExecutor
 
@@ -74,7 +75,8 @@ def test_no_file_holds_a_secret_or_may_be_read_by_others(guarded):
         secrets = [PASSWORD, *guarded.tokens.values(), *browser.cookies.values()]
     (signed_in,) = guarded.folder.glob("signed-in-*.json")
     for path in (signed_in, guarded.folder / "users.toml"):
-        assert stat.S_IMODE(path.stat().st_mode) == 0o600
+        if os.name == "posix":  # On Windows a file takes its folder's permissions.
+            assert stat.S_IMODE(path.stat().st_mode) == 0o600
         assert [secret for secret in secrets if secret in path.read_text(encoding="utf-8")] == []
 
 

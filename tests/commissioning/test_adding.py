@@ -1,6 +1,7 @@
 """A gauge goes into the station file and the running daemon, or into neither."""
 
 import asyncio
+import os
 
 import pytest
 
@@ -17,6 +18,7 @@ from gearstock.station.refusal import RefusedError
 from gearstock_simulators import MahrGauge, serve
 from gearstock_simulators.transcript import escape
 from tests.support.daemon import gauge, station, write_station_file
+from tests.support.simulators import CABLE
 
 TWO_STATIONS = """\
 [[station]]  # Hall 2
@@ -55,11 +57,16 @@ def test_gauges_in_an_inline_list_are_left_to_an_editor():
         with_gauge('[[station]]\ngauge = [{name = "span"}]\n', 0, {"name": "balls"})
 
 
-def test_a_held_port_is_known_by_its_other_names(tmp_path):
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no links to ports")
+def test_a_held_port_is_known_through_a_link(tmp_path):
     (tmp_path / "by-id").symlink_to(tmp_path / "ttyUSB0")
-    held = {str(tmp_path / "by-id"): "one", "socket://localhost:4001": "two", "COM10": "three"}
-    asked = (tmp_path / "ttyUSB0", "tcp://127.0.0.1:4001", r"\\.\com10", "socket://127.0.0.1:4002", "COM1")
-    assert [holder_of(str(port), held) for port in asked] == ["one", "two", "three", None, None]
+    assert holder_of(str(tmp_path / "ttyUSB0"), {str(tmp_path / "by-id"): "one"}) == "one"
+
+
+def test_a_held_port_is_known_by_its_other_names():
+    held = {"socket://localhost:4001": "two", "COM10": "three"}
+    asked = ("tcp://127.0.0.1:4001", r"\\.\com10", "socket://127.0.0.1:4002", "COM1")
+    assert [holder_of(port, held) for port in asked] == ["two", "three", None, None]
 
 
 def test_a_monitor_shows_bytes_as_a_transcript_has_them():
@@ -69,7 +76,7 @@ def test_a_monitor_shows_bytes_as_a_transcript_has_them():
 
 @pytest.fixture
 async def cable():
-    simulator = await serve(MahrGauge(), "pty")
+    simulator = await serve(MahrGauge(), CABLE)
     simulator.device.set(15.576)
     yield simulator
     await simulator.close()

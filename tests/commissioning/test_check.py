@@ -137,6 +137,7 @@ def test_every_fault_outside_the_files_is_reported_with_its_cure(tmp_path, comma
     assert (result.status, len(faults(result))) == (1, len(cures))
 
 
+@pytest.mark.skipif(os.name != "posix", reason="Windows has no dialout group")
 def test_a_port_that_this_user_may_not_open_gets_the_dialout_cure(tmp_path, command, monkeypatch):
     port, real_open = str(tmp_path / "ttyUSB0"), os.open
 

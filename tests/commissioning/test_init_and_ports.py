@@ -15,8 +15,8 @@ from tests.support.simulators import simulated
 
 def test_what_init_writes_passes_the_check_and_gives_advice(tmp_path, command):
     folder = tmp_path / "new" / "cell 3"
-    assert f'gearstock run "{folder}/station.toml"' in command("init", folder).out
     station_file = folder / "station.toml"
+    assert f'gearstock run "{station_file}"' in command("init", folder).out
     station_file.write_text(station_file.read_text().replace(":8470", ":0"))
     assert command("check", station_file).status == 0
     with contextlib.closing(Daemon(station_file)) as daemon:
@@ -56,7 +56,7 @@ def test_init_overwrites_nothing(tmp_path, command, name):
     (tmp_path / name).write_text("mine")
     result = command("init", tmp_path)
     assert result.status == 2
-    assert f"{name}: This file exists already" in result.err
+    assert f"{Path(name)}: This file exists already" in result.err
     assert {path.read_text() for path in tmp_path.rglob("*.toml")} == {"mine"}
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from gearstock_simulators import SylvacGauge
 from tests.support.daemon import PART, gauge, running_daemon, station
-from tests.support.simulators import simulated
+from tests.support.simulators import CABLE, simulated
 from tests.support.waiting import wait_until
 
 FIXED_FIELDS = {
@@ -143,7 +143,7 @@ def test_an_edited_part_file_is_taken_up_and_history_keeps_the_old_limits(shop):
 @pytest.mark.parametrize("how", [signal.SIGTERM, signal.SIGINT])
 def test_stopping_drains_what_a_locked_database_held_up_and_only_then_announces_it(tmp_path, how):
     with (
-        simulated(SylvacGauge(), on="pty") as span,
+        simulated(SylvacGauge(), on=CABLE) as span,
         running_daemon(tmp_path, station() + gauge("span", "sylvac", span.port)) as daemon,
         closing(sqlite3.connect(tmp_path / "gearstock.db", isolation_level=None)) as intruder,
         daemon.events() as events,

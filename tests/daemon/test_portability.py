@@ -3,6 +3,7 @@
 import asyncio
 import mimetypes
 import os
+import signal
 import socket
 import sqlite3
 import sys
@@ -16,10 +17,11 @@ from gearstock.store.urls import sqlite_uri
 from gearstock.web import shell
 from gearstock.web.shell import build_shell
 from gearstock.workers.event_loop import next_client, run_server
-from tests.support.daemon import Process, gauge, station, write_station_file
+from tests.outputs.peers import free_port, is_listening
+from tests.support.daemon import Process, gauge, running_daemon, station, write_station_file
 from tests.support.in_process import run_command
 from tests.support.programs import GEARSTOCK, gearstock
-from tests.support.waiting import wait_until
+from tests.support.waiting import DEADLINE, wait_until
 
 
 @pytest.mark.parametrize(
@@ -98,6 +100,24 @@ def test_a_listener_outlives_a_failed_accept(monkeypatch):
 
     monkeypatch.setattr(asyncio.IocpProactor, "accept", accept)
     assert (run_server(visit()), failures) == (b"hello", [])
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="elsewhere tests/outputs does this with node-opcua")
+@pytest.mark.parametrize("how", ["SIGTERM", "SIGKILL"])
+def test_the_opc_ua_server_gives_the_infeed_and_ends_with_the_daemon(tmp_path, how):
+    from asyncua.sync import Client
+
+    port = free_port()
+    with running_daemon(tmp_path, f'[opcua]\nlisten = "127.0.0.1:{port}"\n' + station() + gauge()) as daemon:
+        wait_until(lambda: is_listening(port))
+        daemon.capture(value="15.576")
+        with Client(f"opc.tcp://127.0.0.1:{port}", timeout=DEADLINE) as client:
+            infeed = client.get_node("ns=2;s=grinder-1/Infeed")
+            wait_until(lambda: infeed.read_data_value(False).StatusCode.is_good())
+            assert infeed.read_value() == pytest.approx(0.1997, abs=1e-4)
+        daemon.stop(getattr(signal, how))
+        wait_until(lambda: not is_listening(port))
+        assert "Traceback" not in daemon.log
 
 
 @pytest.mark.skipif(sys.platform == "win32", reason="the browser here is a shell script")

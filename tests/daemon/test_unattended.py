@@ -15,7 +15,7 @@ from gearstock_drivers import GaugeState
 from gearstock_simulators import SylvacGauge
 from tests.support.daemon import gauge, running_daemon, station
 from tests.support.programs import require_program
-from tests.support.simulators import simulated
+from tests.support.simulators import CABLE, simulated
 from tests.support.waiting import DEADLINE, wait_until
 
 UNIT = Path(__file__).parents[2] / "examples" / "service" / "gearstock.service"
@@ -40,7 +40,7 @@ def health(daemon):
 def test_health_metrics_and_the_log_follow_the_gauge_and_the_database(tmp_path):
     name = 'cell "7"'
     with (
-        simulated(SylvacGauge(), on="pty") as span,
+        simulated(SylvacGauge(), on=CABLE) as span,
         running_daemon(tmp_path, station(name) + gauge("span", "sylvac", span.port)) as daemon,
         closing(sqlite3.connect(tmp_path / "gearstock.db", isolation_level=None)) as intruder,
     ):

@@ -14,7 +14,7 @@ import pytest
 from gearstock_drivers import GaugeError, GaugeState, Rejected, Sample, StateChange, find_driver
 from gearstock_drivers.settings import Line
 from gearstock_drivers.trial import Trial
-from gearstock_drivers.wires.local_port import check_posix_parity, check_windows_parity
+from gearstock_drivers.wires.local_port import check_windows_parity
 from gearstock_simulators import MahrGauge, ModbusGauge, SylvacGauge
 from tests.drivers.peers import Bench, make_settings, rtu
 from tests.drivers.virtual import MemorySimulator
@@ -138,6 +138,8 @@ async def test_a_port_checks_parity_and_is_exclusive_while_open(bench, line, fla
 async def test_a_line_of_seven_bits_has_its_bad_bytes_marked(bench):
     """Opening a pty does not come to this, since a pty always carries eight."""
     peer = bench.peer()
+    from gearstock_drivers.wires.local_port import check_posix_parity  # Windows lacks it
+
     check_posix_parity(peer.slave, Line.parse("4800 7E2"))
     assert termios.tcgetattr(peer.slave)[0] & termios.PARMRK
 

@@ -1,11 +1,11 @@
 import sys
-import time
 from subprocess import CompletedProcess
 
 import pytest
 
 from gearstock.cli.main import main
 from tests.exchange.shop import Shop
+from tests.support.time_zone import in_central_europe
 
 
 @pytest.fixture
@@ -20,11 +20,8 @@ def other_shop(tmp_path):
 
 @pytest.fixture(autouse=True)
 def central_european_time():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TZ", "CET-1CEST,M3.5.0,M10.5.0/3")
-        time.tzset()
+    with in_central_europe():
         yield
-    time.tzset()
 
 
 @pytest.fixture

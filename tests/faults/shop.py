@@ -3,7 +3,7 @@
 import contextlib
 
 from tests.support.daemon import gauge, running_daemon, station
-from tests.support.simulators import simulated
+from tests.support.simulators import CABLE, simulated
 from tests.support.waiting import wait_until
 
 # So long that a busy machine causes no timeout where a test wants none.
@@ -53,7 +53,7 @@ class Shop(contextlib.ExitStack):
         self.text = ""
         self._simulators = {}
 
-    def simulate(self, device, on="pty"):
+    def simulate(self, device, on=CABLE):
         return self.enter_context(simulated(device, on))
 
     def add(self, name, simulator, more="", **keys):

@@ -5,6 +5,7 @@ import pytest
 from gearstock_simulators import MahrGauge, ModbusGauge, RegisterMap, SylvacGauge
 from gearstock_simulators.families import FAMILIES
 from tests.faults.shop import Shop
+from tests.support.simulators import CABLE
 from tests.support.waiting import wait_until
 
 PUSHING = ["sylvac", "sylvac-simplex", "mitutoyo", "uwave", "mw", "mahr", "mahr-c1202", "heidenhain"]
@@ -39,7 +40,7 @@ def shop(tmp_path_factory):
     with Shop() as shop:
         for number, (name, make) in enumerate(FAMILIES.items()):
             keys = {"reject": ["G[XMW]01,.*"]} if name == "ascii-idh" else {}
-            on = "tcp" if name in ("modbus", "modbus-rtu") or number % 3 == 2 else "pty"
+            on = "tcp" if name in ("modbus", "modbus-rtu") or number % 3 == 2 else CABLE
             shop.add(name, shop.simulate(make(), on), poll=3600, **keys)
         for name in IN_INCHES:
             shop.add(f"{name} in inches", shop.simulate(FAMILIES[name](units="in")), units="mm")

@@ -12,6 +12,7 @@ from gearstock_simulators import MahrGauge, MitutoyoMux, ModbusGauge, RegisterMa
 from tests.faults.shop import Shop
 from tests.support.daemon import toml_keys
 from tests.support.programs import require_program
+from tests.support.simulators import CABLE
 from tests.support.waiting import wait_until
 
 PLUG_IN = """
@@ -28,6 +29,7 @@ DRIVER = Driver(name="acme", settings=PortSettings, codec=AcmeCodec)
 # Loaded into the daemon with the plug-in, so that no test waits half a second for each reconnect.
 QUICK_RECONNECT = "from gearstock_drivers import link\nlink.RECONNECT_DELAY = 0.1\n"
 LATE_TIMEOUT = 0.2
+WIRES = sorted({CABLE, "tcp"})
 THERMOMETER = RegisterMap(device_id=9, type="int16", scale=0.1, units="celsius")
 
 
@@ -43,7 +45,7 @@ def install_plug_in(folder):
 @pytest.fixture(scope="module")
 def shop(tmp_path_factory):
     with Shop() as shop:
-        for on in ("pty", "tcp"):
+        for on in WIRES:
             shop.add(f"sylvac {on}", shop.simulate(SylvacGauge(), on))
             shop.add(f"modbus {on}", shop.simulate(ModbusGauge(), on))
         absent = shop.simulate(SylvacGauge())
@@ -53,11 +55,13 @@ def shop(tmp_path_factory):
         mux = shop.simulate(MitutoyoMux())
         for channel in (1, 2):
             shop.add(f"mux {channel}", mux, channel=channel)
-        bus = shop.simulate(ModbusGauge(*(RegisterMap(device_id=number) for number in (1, 2, 3))))
+        bus = shop.simulate(
+            ModbusGauge(*(RegisterMap(device_id=number) for number in (1, 2, 3)), framing="rtu")
+        )
         for number in (1, 2):
             shop.add(f"bus {number}", bus, device_id=number, poll=0.02)
         shop.add("bus 3", bus, device_id=3, poll=0.02, timeout=0.1)
-        for on in ("pty", "tcp"):
+        for on in WIRES:
             slow = shop.simulate(ModbusGauge(RegisterMap(), RegisterMap(register=2), framing="rtu"), on)
             slow.device.set(15.576, 1)
             slow.device.set(15.540, 2)
@@ -80,7 +84,7 @@ def shop(tmp_path_factory):
         yield shop.start(folder, env=install_plug_in(folder))
 
 
-@pytest.mark.parametrize("name", ["sylvac pty", "sylvac tcp", "modbus pty", "modbus tcp"])
+@pytest.mark.parametrize("name", [f"{driver} {on}" for driver in ("sylvac", "modbus") for on in WIRES])
 def test_an_unplug_makes_the_number_stale_and_a_replug_brings_readings_back(shop, name):
     cell = shop[name]
     cell.device.set(15.576)
@@ -100,6 +104,7 @@ def test_an_unplug_makes_the_number_stale_and_a_replug_brings_readings_back(shop
     assert (cell.values, cell.status["display"]["freshness"]) == ([15.576, 15.540], "current")
 
 
+@pytest.mark.skipif(CABLE != "pty", reason="needs a pty")
 def test_a_gauge_that_is_absent_at_the_start_is_read_once_it_is_plugged_in(shop):
     wait_until(lambda: "Plug the gauge in" in shop.daemon.gauge(name="absent")["detail"])
     shop.simulator("absent").replug()
@@ -160,7 +165,7 @@ def test_a_reply_five_timeouts_late_is_not_credited_to_another_register(shop):
         assert first.gauge["rejected"] + second.gauge["rejected"] > 0, switch
 
     with ThreadPoolExecutor() as pool:
-        list(pool.map(be_late, ("pty", "tcp"), ("hold", "hold_once")))
+        list(pool.map(be_late, WIRES, ("hold", "hold_once")))
 
 
 def test_a_reply_five_timeouts_late_is_not_credited_to_a_later_capture(shop):

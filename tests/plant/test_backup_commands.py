@@ -8,7 +8,7 @@ from gearstock_simulators import SylvacGauge
 from tests.support.daemon import gauge, running_daemon, station, write_station_file
 from tests.support.in_process import run_command
 from tests.support.programs import gearstock
-from tests.support.simulators import simulated
+from tests.support.simulators import CABLE, simulated
 from tests.support.waiting import wait_until
 
 
@@ -25,7 +25,7 @@ def refusal(result):
 
 def test_a_backup_made_under_load_replaces_a_corrupt_database(tmp_path):
     database, folder = tmp_path / "gearstock.db", tmp_path / "backups"
-    with simulated(SylvacGauge(), on="pty") as span:
+    with simulated(SylvacGauge(), on=CABLE) as span:
         polled = gauge("span", "sylvac", span.port, capture="every", poll=0.02)
         schedule = "backup = { every_hours = 0.0003, keep = 2 }\n"
         with running_daemon(tmp_path, schedule + station() + polled) as daemon:
@@ -76,7 +76,7 @@ def test_where_backups_go_and_what_is_refused(tmp_path):
 
     refused("no history here yet", "backup", file)
     refused("Add a [plant] table", "upgrade", file, "--plant")
-    assert run("upgrade", file) == (0, f"Created schema 0002 in sqlite:///{tmp_path}/gearstock.db.")
+    assert run("upgrade", file) == (0, f"Created schema 0002 in sqlite:///{tmp_path / 'gearstock.db'}.")
     assert "is up to date" in run("upgrade", file)[1]
     assert run("backup", file, "--output", tmp_path / "copy.db") == (0, str(tmp_path / "copy.db"))
     assert Path(run("backup", file, "--output", f"{tmp_path}/usb/")[1]).parent == tmp_path / "usb"

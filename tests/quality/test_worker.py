@@ -10,9 +10,8 @@ from gearstock.workers.job_process import JobFailedError
 from gearstock.workers.on_demand import Worker
 from tests.support.waiting import wait_until
 
-pytestmark = pytest.mark.skipif(not Path("/proc/self").exists(), reason="It looks for processes in /proc")
 
-
+@pytest.mark.skipif(not Path("/proc/self").exists(), reason="It looks for processes in /proc")
 def test_the_worker_leaves_when_idle_and_comes_back():
     worker = Worker(idle_seconds=0.01)
     first = worker.call(os.getpid)

@@ -9,10 +9,14 @@ with simulated(SylvacGauge(), on="pty") as gauge:
 import asyncio
 import contextlib
 import inspect
+import os
 import threading
 
 from gearstock_simulators import serve
 from tests.support.waiting import DEADLINE, wait_until
+
+# For tests in which any wire will do.
+CABLE = "pty" if os.name == "posix" else "tcp"
 
 
 class BackgroundSimulator:

@@ -12,7 +12,7 @@ from playwright.sync_api import expect
 from gearstock.commissioning.starting import write_starter
 from gearstock_simulators import MahrGauge, SylvacGauge
 from tests.support.daemon import Daemon
-from tests.support.simulators import simulated
+from tests.support.simulators import CABLE, simulated
 from tests.support.waiting import wait_until
 
 
@@ -102,7 +102,7 @@ def test_a_wrong_unit_cannot_be_confirmed_and_a_closed_page_frees_the_port(shop,
 
 
 def test_a_second_monitor_takes_the_port_from_the_first(shop):
-    with simulated(MahrGauge(), on="pty") as gauge:
+    with simulated(MahrGauge(), on=CABLE) as gauge:
         gauge.device.set(15.5)
         body = {"lines": f'driver = "mahr"\nport = "{gauge.port}"\ncapture = "manual"', "units": "mm"}
 
@@ -135,7 +135,7 @@ def test_a_second_monitor_takes_the_port_from_the_first(shop):
 )
 def test_a_bad_gauge_is_refused_and_nothing_is_written(shop, more_lines, changes, status, words):
     before = shop.station_file.stat().st_ino, shop.station_file.read_bytes()
-    with simulated(MahrGauge(), on="pty") as gauge:
+    with simulated(MahrGauge(), on=CABLE) as gauge:
         lines = f'driver = "mahr"\nport = "{gauge.port}"\n{more_lines}'
         body = {"lines": lines, "units": "mm", "name": "balls", "measures": "balls", "confirmed": True}
         response = shop.http.post("/api/v1/stations/grinder-1/gauges", json=body | changes)

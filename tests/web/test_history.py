@@ -3,7 +3,6 @@
 import html
 import re
 import threading
-import time
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 
@@ -19,10 +18,8 @@ from gearstock.store.typed_filter import parse_filter
 from tests.station.bench import make_part
 from tests.support.postgres import Postgres
 from tests.support.shop import EXAMPLES, ODD_BATCH, ODD_SERIALS, Shift, mixed_batch, served, whole_shop
+from tests.support.time_zone import in_central_europe
 from tests.support.waiting import DEADLINE, wait_until
-
-# Clocks went forward on 29 March 2026 at 01:00 UTC, and back on 25 October at 01:00 UTC.
-CENTRAL_EUROPE = "CET-1CEST,M3.5.0,M10.5.0/3"
 
 
 @pytest.fixture(scope="module")
@@ -47,11 +44,8 @@ def shop(new_database):
 
 @pytest.fixture(autouse=True)
 def central_europe():
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setenv("TZ", CENTRAL_EUROPE)
-        time.tzset()
+    with in_central_europe():
         yield
-    time.tzset()
 
 
 def link(response, text):

@@ -3,6 +3,8 @@
 import os
 import tomllib
 import zipfile
+from collections import Counter
+from xml.etree import ElementTree
 
 import pytest
 
@@ -10,6 +12,9 @@ from tests.windows.wine import ROOT
 
 # What the tests import. Playwright's Windows wheel is left out: its tests are skipped.
 TOOLS = ("aqdefreader", "chardet", "httpx", "hypothesis", "openpyxl", "pandas", "pytest")
+# A skip that reaches too far must not look like a success.
+FEWEST_PASSED = 2400
+READ_PYTHONPATH = 'import os, sys; sys.path += filter(None, os.getenv("PYTHONPATH", "").split(";"))\n'
 
 
 @pytest.fixture(scope="module")
@@ -26,25 +31,34 @@ def unpacked(wine, built):
     search_path = next(program.glob("*/python3*._pth"))
     # Processes that the tests start import from `tests`, and this Python does not look in the current folder.
     search_path.write_text(search_path.read_text() + "C:\\work\\main\n")
+    # Nor does it read PYTHONPATH, by which the tests hand over plug-ins.
+    (search_path.parent / "Lib" / "site-packages" / "tests.pth").write_text(READ_PYTHONPATH)
     version = search_path.stem.replace("python3", "3.")
     install_wheels(tools, version, program / "plugins")
     wine.add_cures(program)
     return program / "gearstock-runtime" / "python.exe", source
 
 
-def test_the_tests_that_need_nothing_of_linux(wine, unpacked):
+def outcomes(report):
+    """How many tests of each folder passed, and how many tests were skipped. For a run in which none failed."""
+    cases = list(ElementTree.parse(report).iter("testcase"))
+    passed = [case.get("classname").split(".")[1] for case in cases if case.find("skipped") is None]
+    return Counter(passed), len(cases) - len(passed)
+
+
+def test_the_tests_that_need_nothing_of_linux(wine, unpacked, monkeypatch, capsys):
     python, source = unpacked
-    chosen = os.environ.get("TESTS", "tests").split()
-    arguments = [
-        "-m",
-        "pytest",
-        "-p",
-        "tests.windows.skips",
-        "-n",
-        "2",
-        "--dist",
-        "loadfile",
-        "--tb=short",
-        "-rfE",
-    ]
-    print(wine.run(python, *arguments, *chosen, cwd=source, timeout=3000))
+    monkeypatch.setitem(wine.environment, "TZ", "Europe/Berlin")  # the tests of summer time need it
+    chosen = os.environ.get("TESTS", "").split()
+    options = (
+        "-p tests.windows.skips -n 2 --dist loadfile --timeout=300 --tb=short -rfE --junitxml=report.xml"
+    )
+    wine.run(python, "-m", "pytest", *options.split(), *chosen, cwd=source, timeout=3000)
+    passed, skipped = outcomes(source / "report.xml")
+    with capsys.disabled():
+        print(f"\nUnder Wine: {passed.total()} passed, {skipped} skipped")
+    assert passed
+    if not chosen:
+        folders = {path.parent.name for path in source.glob("tests/*/test_*.py")}
+        assert folders - set(passed) == set(), "no test of these folders passed"
+        assert passed.total() >= FEWEST_PASSED

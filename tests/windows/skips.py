@@ -4,6 +4,7 @@ Only the tests' own code is excused. The product meets Windows as it is.
 """
 
 import builtins
+import ctypes
 import signal
 import subprocess
 
@@ -12,8 +13,9 @@ import pytest
 LINUX_MODULES = {"fcntl", "pty", "pwd", "resource", "termios", "tty", "playwright"}
 LINUX_NAMES = {"geteuid", "getuid", "killpg", "mkfifo", "openpty", "AF_UNIX", "SIGSTOP", "SIGCONT"}
 NO_PTYS = "This system has no ptys"
+KEYS = {signal.SIGINT: int(signal.SIGINT), signal.SIGTERM: int(signal.SIGBREAK)}
 
-real_import, real_send_signal = builtins.__import__, subprocess.Popen.send_signal
+real_import = builtins.__import__
 
 
 class Lacking:
@@ -33,15 +35,21 @@ class Lacking:
 
 
 def import_for_tests(name, globals=None, *rest, **options):
-    if name.partition(".")[0] in LINUX_MODULES and (globals or {}).get("__name__", "").startswith("tests"):
+    importer = (globals or {}).get("__name__", "")
+    if name.partition(".")[0] in LINUX_MODULES and importer.startswith(("tests", "benchmarks")):
         return Lacking(name)
     return real_import(name, globals, *rest, **options)
 
 
 def send_signal(process, number):
-    if number != signal.SIGKILL:
+    """Windows raises Ctrl-C and Ctrl-Break in a new thread of the process. With no console, that is done here."""
+    if number == signal.SIGKILL:
+        process.kill()
+    elif number not in KEYS:
         pytest.skip("needs a signal")
-    process.kill()
+    elif process.poll() is None:
+        handle, raise_signal = ctypes.c_void_p(int(process._handle)), ctypes.cdll.ucrtbase["raise"]
+        assert ctypes.windll.kernel32.CreateRemoteThread(handle, None, 0, raise_signal, KEYS[number], 0, None)
 
 
 builtins.__import__ = import_for_tests

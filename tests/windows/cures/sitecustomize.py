@@ -1,6 +1,7 @@
-"""Fills four gaps of Wine 8. Windows has none of them, so the product knows nothing of this."""
+"""Fills five gaps of Wine 8. Windows has none of them, so the product knows nothing of this."""
 
 import ctypes
+import os
 import sys
 
 ERROR_TIMEOUT = 1460
@@ -8,6 +9,10 @@ PAGE_EXECUTE_READWRITE = 0x40
 
 # Python 3.12 and later crash in Wine's WMI.
 sys.modules["_wmi"] = None
+
+# Wine takes its time zone from TZ, but hands the variable on too, and the C library misreads it.
+if os.environ.pop("TZ", None):
+    ctypes.cdll.ucrtbase._tzset()
 
 # numpy takes complex numbers apart with these, which abort in Wine. Each is overwritten with its x86-64 code.
 COMPLEX_PARTS = {
