@@ -50,7 +50,8 @@ CLIPPED = """() => {
     return needed > field.offsetWidth + 1;
   });
   const page = document.documentElement.scrollWidth > innerWidth ? ["the page"] : [];
-  const spilt = [...document.querySelectorAll("button, nav")].filter((each) => each.scrollWidth > each.clientWidth + 1);
+  const spilt = [...document.querySelectorAll("button, nav, .scrolls")]
+    .filter((each) => each.scrollWidth > each.clientWidth + 1);
   return [...page, ...[...fields, ...spilt].map((each) => each.name || each.id || each.textContent)];
 }"""
 STUDY = {"kind": "type1", "gauge": "span", "appraisers": ["A"], "pieces": ["master"], "trials": 10}
@@ -69,6 +70,7 @@ PAGES = [
     ("history/search.html", "shop", "/history?batch=mixed&operation=final", "#workpieces td"),
     ("history/search.html", "shop", "/history?serial=story&view=readings", "#readings .void"),
     ("history/workpiece.html", "shop", "/workpieces/{piece}", "#outcome"),
+    ("history/workpiece.html", "shop", "/workpieces/{piece}?lang=de", "#outcome"),
     ("history/workpiece_report.html", "shop", "/workpieces/{piece}/report", ".sheet"),
     ("history/batch_report.html", "shop", "/reports/batch?batch=mixed", ".sheet"),
     ("quality.html", "shop", "/quality?part=4711&batch=long", "#histogram svg"),

@@ -2,6 +2,7 @@
 
 import json
 import re
+from datetime import datetime, timedelta
 
 import httpx
 import pytest
@@ -108,6 +109,13 @@ def test_a_screen_keeps_its_choice_and_another_tab_may_differ(shop, page):
     expect(other.locator("#action")).to_have_text("Grind, then measure")
     page.reload()
     expect(page.locator("#action")).to_have_text("磨削后测量")
+
+
+def test_a_reading_from_an_earlier_shift_is_listed_by_its_date(shop, page):
+    taken = datetime.fromisoformat(shop.capture(name="german", value=15.576)["time"]).astimezone()
+    page.clock.set_fixed_time(taken + timedelta(hours=13))
+    page.goto(f"{shop.url}/stations/german")
+    expect(page.locator("#recent td").first).to_have_text(f"{taken.day}.{taken.month}.{taken.year}")
 
 
 @pytest.mark.parametrize("code", ["de", "zh"])

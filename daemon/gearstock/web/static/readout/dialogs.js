@@ -144,7 +144,7 @@ export function typeTemperature(status, send) {
 
 export function typeValue(gauge, store) {
   open("value", ({ value }) => store({ value: value.value }));
-  byId("value-label").textContent = _("{gauge}, in {units}", { gauge: gauge.name, units: gauge.typed_units });
+  byId("value-label").textContent = _("{gauge} ({units})", { gauge: gauge.name, units: gauge.typed_units });
 }
 
 export function confirm(name, doubt, goAhead) {

@@ -3,7 +3,7 @@ import { byId, element } from "../dom.js";
 import { _ } from "../language.js";
 import { follow } from "./link.js";
 import { MISSED, Typing, endsLine } from "./typing.js";
-import { DAEMON_LOST, alertsOf, headlineOf } from "./words.js";
+import { DAEMON_LOST, alertsOf, headlineOf, joined } from "./words.js";
 
 const cards = new Map([...document.querySelectorAll(".card")].map((card) => [card.dataset.station, card]));
 const withTypedGauge = new Set();
@@ -20,7 +20,7 @@ function show(status) {
     cards.get(status.name) ?? location.reload(),
     display.freshness,
     display.verdict,
-    element("p", { class: "muted" }, [_("Part {part}", status), status.workpiece?.serial].filter(Boolean).join(" · ")),
+    element("p", { class: "muted" }, joined(_("Part {part}", status), status.operation !== "final" && status.operation, status.workpiece?.serial)),
     element("p", { class: "verdict" }, headlineOf(status)),
     element("p", {}, element("output", {}, display.stock ?? "–"), " ", element("span", { class: "unit" }, _("{unit} per flank", { unit: status.stock_unit }))),
     element("p", {}, display.action),

@@ -5,13 +5,19 @@ import { _, dateLocale, language, ngettext } from "../language.js";
 export const DAEMON_LOST = _("No connection to gearstock. Do not use the last number.");
 export const VERDICTS = { grind: _("GRIND"), good: _("GOOD"), undersize: _("UNDERSIZE"), suspect: _("SUSPECT") };
 const AT_CHECK = { grind: _("EXTRA STOCK"), good: _("ENOUGH") };
+const SHIFT_MS = 12 * 3600 * 1000;
 const QUESTIONS = { gear: _("WHICH GEAR?"), cut: _("GROUND SINCE?") };
 
 export const joined = (...texts) => texts.filter(Boolean).join(" · ");
-export const clockTime = (time) => new Date(time).toLocaleTimeString(dateLocale, { hour12: false });
 // German nouns keep their capital.
 export const midSentence = (label) => (language === "en" ? label.toLowerCase() : label);
 export const operationName = (name) => (name === "final" ? _("final") : name);
+
+// A time of day alone would pass for this shift's, so an older one is given as its date.
+export function clockTime(time) {
+  const then = new Date(time);
+  return Date.now() - then.getTime() > SHIFT_MS ? then.toLocaleDateString(dateLocale) : then.toLocaleTimeString(dateLocale, { hour12: false });
+}
 
 // UNDERSIZE sends a gear to the scrap bin, so the word is kept for one that is under its final limit.
 function verdictOf({ verdict, scrap }, check) {
