@@ -37,7 +37,7 @@ def simulate(
         list[str] | None,
         typer.Option(
             metavar="FAULT",
-            help="noise, garble, split, silence, errors, hold or late=SECONDS. May be repeated.",
+            help="Such as noise, garble, split, silence, errors, hold or late=SECONDS. May be repeated.",
         ),
     ] = None,
 ) -> None:
