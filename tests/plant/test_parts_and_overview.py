@@ -160,7 +160,10 @@ def test_an_engineer_edits_and_releases_and_an_open_piece_keeps_its_limits(plant
 
 
 def test_with_the_plant_paused_a_station_starts_from_its_copy_and_says_that_it_cannot_ask(postgres, plant):
-    limits = second(plant)["limits"]
+    def report_warns():
+        return "The plant could not be asked" in plant.two.http.get(f"/workpieces/{piece}/report").text
+
+    limits, piece = second(plant)["limits"], plant.two.get("/workpieces", serial="A-2")["items"][0]["id"]
     plant.two.close()
     with postgres.frozen():
         plant.two.start()
@@ -169,6 +172,8 @@ def test_with_the_plant_paused_a_station_starts_from_its_copy_and_says_that_it_c
         plant.two.capture(name="grinder-2", value=15.576)
         assert "visit.plant_not_asked" in codes(second(plant))
         assert second(plant)["display"]["radial_infeed_mm"] > 0.19
+        assert report_warns()
+    wait_until(lambda: not report_warns())
     wait_until(lambda: "visit.plant_not_asked" not in codes(second(plant)))
 
 

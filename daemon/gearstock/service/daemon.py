@@ -86,6 +86,8 @@ class Daemon:
         """By station and name, temperature sensors too."""
         self.forwarder = Forwarder(self.history, config.plant) if config.plant else None
         self.plant_visits = PlantVisits(config.plant) if config.plant else None
+        self.plant_heard_at: float | None = None
+        """When its voids and conflicts were last taken in, by `time.monotonic`."""
         self.backups: BackupSchedule | None = None
         if backup := config.backup:
             folder = config.folder / backup.folder

@@ -8,6 +8,7 @@ import asyncio
 import contextlib
 import logging
 import threading
+import time
 from collections.abc import AsyncIterator, Callable, Sequence
 from datetime import timedelta
 from typing import TYPE_CHECKING, Any
@@ -41,9 +42,16 @@ log = logging.getLogger(__name__)
 
 ROUND_SECONDS = 2.0
 PATIENCE_SECONDS = 30.0
+NEWS_LAST_SECONDS = 10.0
 TROUBLES = ("twin", "clock")
 """Keys of the runners' warnings, and their names in /healthz."""
 RESTORED = "restored"
+
+
+def lacks_plant_news(daemon: "Daemon") -> bool:
+    """Whether the plant may hold a void, a conflict or an undersize that this PC has not heard of."""
+    heard_at = daemon.plant_heard_at
+    return bool(daemon.config.plant) and (heard_at is None or time.monotonic() - heard_at > NEWS_LAST_SECONDS)
 
 
 class PlantLink:
@@ -122,7 +130,7 @@ class PlantLink:
                 # The plant may come back restored. The forwarder says on the readout that it is away.
                 if error.problem != self._failure:
                     log.warning("No news from the plant: %s", error)
-                self._place, self._failure = 0, error.problem
+                self._place, self._failure, self._daemon.plant_heard_at = 0, error.problem, None
                 self._on_loop(self._warn, "twin", None)
         with contextlib.suppress(StoreError):  # The writer reports a database in trouble.
             self._on_loop(self._warn, "clock", self._mind_clock())
@@ -136,7 +144,7 @@ class PlantLink:
         with daemon.history.connect() as local:
             news, place = news_for(plant, local, names, self._unfinished, self._place)
         if not news or daemon.store.submit(news, lambda _: self._on_loop(self._take_in, news)):
-            self._place = place
+            self._place, daemon.plant_heard_at = place, time.monotonic()
         send_reports(server, pc, self._documents, utc_now())
         self._on_loop(self._warn, "twin", twin_of(pc, daemon.runners, running_stations(server)))
         self._failure = None

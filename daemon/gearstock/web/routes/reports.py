@@ -4,6 +4,7 @@ from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 
 from gearstock.files import InputError
+from gearstock.service.plant_link import lacks_plant_news
 from gearstock.store import History
 from gearstock.store.typed_filter import parse_filter
 from gearstock.web.filters import TheHistory
@@ -23,7 +24,7 @@ def workpiece_report(request: Request, detail: TheWorkpiece, history: TheHistory
     values = workpiece_values(history, detail)
     if values["route"].in_conflict:
         raise HTTPException(409, plant_records.NO_CERTIFICATE())
-    return render_history(request, "workpiece_report", **values)
+    return render_history(request, "workpiece_report", plant_away=_plant_away(request), **values)
 
 
 @router.get("/reports/batch")
@@ -57,4 +58,10 @@ def _batch_report(request: Request, history: History, asked: dict[str, str]) -> 
         raise HTTPException(
             404, "The history holds no workpiece of this batch. A report leaves out readings without one."
         )
-    return render_history(request, "batch_report", batch=found, wanted=wanted, asked=asked)
+    away = _plant_away(request)
+    return render_history(request, "batch_report", plant_away=away, batch=found, wanted=wanted, asked=asked)
+
+
+def _plant_away(request: Request) -> bool:
+    daemon = request.app.state.daemon
+    return daemon is not None and lacks_plant_news(daemon)
