@@ -1,5 +1,6 @@
 import contextlib
 import shutil
+from dataclasses import replace
 
 import pytest
 
@@ -15,8 +16,10 @@ from gearstock.store import (
     upgrade_database,
 )
 from gearstock.store.connections import connect
+from gearstock.store.fetching import news_for
 from gearstock_migrations import REVISIONS, VERSION_TABLE
 from tests.store.samples import SNAPSHOT, all_records, finish, one_of_each, reading, save, workpiece
+from tests.support.routes import Floor
 from tests.support.waiting import wait_until
 
 
@@ -200,6 +203,25 @@ def test_a_restored_plant_is_filled_up_again(postgres, station, forward, server_
     restore(dump, server_url)
     arrived(server_url, readings)
     assert all_records(server_url) == readings
+
+
+def test_another_pcs_visit_goes_back_to_the_plant_as_it_came(station, forward, server_url, monkeypatch):
+    monkeypatch.setattr(forwarding, "BATCH_RECORDS", 2)
+    floor, here, before_restore = Floor(), station(), station("plant")
+    floor.visit("A", 15.476)
+    save(here, *floor.records)
+    floor.visit("A", 15.430, station="g2")
+    floor.visit("A", 15.476, station="from a file")
+    floor.records[-3:] = [replace(record, imported=True) for record in floor.records[-3:]]
+    save(before_restore, *floor.records)
+    with before_restore.history.connect() as plant, here.history.connect() as local:
+        news, _ = news_for(plant, local, ["g1"], [], 0)
+    save(here, *news)
+    assert here.history.readings(Filter(station="g2")).items[0].reading.imported
+
+    forward(here.history)
+    arrived(server_url, floor.records)
+    assert all_records(server_url)[: len(floor.records)] == floor.records
 
 
 def test_a_schema_mismatch_pauses_forwarding(station, forward, server_url):

@@ -270,6 +270,7 @@ EventKind = Literal[
     "import_withdrawn",
     "aside",
     "clock_put_right",
+    "visits_copied",
 ]
 
 

@@ -4,11 +4,12 @@ import contextlib
 import tempfile
 from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
+from datetime import UTC, datetime
 from pathlib import Path
 
 from sqlalchemy import Connection, Table, bindparam, exists, false, select, union_all
 
-from gearstock.station.records import Finish, Reading, Record, Workpiece, new_id
+from gearstock.station.records import Event, Finish, Reading, Record, Workpiece, new_id
 from gearstock.store import tables
 from gearstock.store.appending import Appender
 from gearstock.store.backups import restore
@@ -96,7 +97,7 @@ def news_for(
     made_here = _known(local, workpieces, {*known, *visits}, workpieces.c.imported == false())
     own = by_key(plant, FINISHES, finishes.c.workpiece_id, known & made_here)
     copies = _lacking(plant, local, {*known, *visits} - made_here, end)
-    return [*_lacking(plant, local, own, end), *map(_as_imported, copies)], end
+    return [*_lacking(plant, local, own, end), *_as_imported(copies)], end
 
 
 def _finished_here(local: Connection, names: set[GearName]) -> set[GearName]:
@@ -108,8 +109,17 @@ def _finished_here(local: Connection, names: set[GearName]) -> set[GearName]:
     )
 
 
-def _as_imported(record: Record) -> Record:
-    return replace(record, imported=True) if isinstance(record, Workpiece | Reading | Finish) else record
+def _as_imported(records: list[Record]) -> list[Record]:
+    """An event follows that names those which were marked here, so that a restored plant gets them unmarked."""
+    marked: dict[str, Record] = {
+        it.id: replace(it, imported=True)
+        for it in records
+        if isinstance(it, Workpiece | Reading | Finish) and not it.imported
+    }
+    if not marked:
+        return records
+    note = Event(time=datetime.now(UTC), station="", kind="visits_copied", detail={"ids": list(marked)})
+    return [*(marked.get(it.id, it) for it in records), note]
 
 
 def _lacking(plant: Connection, local: Connection, pieces: Collection[str], end: int) -> list[Record]:

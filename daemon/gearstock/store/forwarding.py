@@ -21,10 +21,10 @@ from gearstock.store.connections import connect, deadline, engine_for, explain, 
 from gearstock.store.errors import StoreError
 from gearstock.store.history import History
 from gearstock.store.locking import beside
-from gearstock.store.rows import KINDS, LAST_SEQUENCES, Row, fetch
+from gearstock.store.rows import EVENTS, KINDS, LAST_SEQUENCES, Row, fetch
 from gearstock.store.schema import migrate, require_current, revision_of, stored_revision
 from gearstock.store.search import Condition
-from gearstock.store.tables import runs
+from gearstock.store.tables import events, runs
 from gearstock.store.urls import DatabaseUrl
 from gearstock_migrations import VERSION_TABLE
 
@@ -180,6 +180,7 @@ class Forwarder:
         """
         with explained(self._url), self._local.connect() as local:
             rows = rows_where(local, lambda table: table.c.sequence.between(after.sequence + 1, end))
+            _unmark_copies(local, rows, after.sequence)
             of_end = select(runs.c.id).where(runs.c.first_sequence <= end)
             run_id = local.scalar(of_end.order_by(runs.c.first_sequence.desc()).limit(1))
         with self._in_time(plant), plant.transaction():
@@ -214,6 +215,16 @@ class Forwarder:
                 if run_id in marks:
                     return Position(run_id, min(marks[run_id], run_end))
                 run_end = first_sequence - 1
+
+
+def _unmark_copies(local: Connection, rows: list[Row], after: int) -> None:
+    """Other PCs' visits count as imported only here. A restored plant keeps whichever copy comes first."""
+    if imported := [values for _, values in rows if values.get("imported")]:
+        notes = events.c.kind == "visits_copied", events.c.station == "", events.c.sequence > after
+        found = EVENTS.decode(fetch(local, EVENTS.select().where(*notes)))
+        copied = {id_ for note in found for id_ in note.detail["ids"]}
+        for values in imported:
+            values["imported"] = values["id"] not in copied
 
 
 def _keep_out_of_future(rows: list[Row], plant_now: datetime) -> None:
