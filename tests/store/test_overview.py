@@ -5,6 +5,7 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from gearstock.store.appending import Appender
 from gearstock.store.overview import Overview
 from tests.store.samples import save
 from tests.support.routes import Floor
@@ -68,3 +69,12 @@ def test_a_result_that_arrived_during_a_count_can_still_be_withdrawn(plant, monk
         assert [it.gears_today for it in plant.overview.stations(NOON)] == [2]
     plant.void(late)
     assert plant.yields() == {"g1": (1, 1)}
+
+
+def test_a_station_whose_clock_is_ahead_is_counted_at_the_next_look(plant, monkeypatch):
+    # The plant sorts such a station's records by their arrival, which is before their time.
+    monkeypatch.setattr(Appender, "_sort_time", lambda *_: "2025-03-03T00:00:00.000000Z")
+    plant.visit("A", 15.476)
+    assert plant.yields() == {"g1": (1, 1)}
+    plant.visit("B", 15.510)
+    assert plant.yields() == {"g1": (1, 2)}

@@ -113,11 +113,11 @@ def _stations_that_loaded(connection: Connection, before: Ends) -> set[str]:
 
 
 def _first_new_finishes(connection: Connection, before: Ends) -> dict[str, datetime]:
-    """By station, the time of the earliest."""
+    """By station, the time of the earliest. A finish sorts before its time if the station's clock is ahead."""
     found: dict[str, datetime] = {}
-    new = select(finishes.c.station, finishes.c.time).where(finishes.c.sequence > before.finishes)
-    for station, at in connection.execute(new):
-        found[station] = min(at, found.get(station, at))
+    times = select(finishes.c.station, finishes.c.time, finishes.c.sort_time)
+    for station, at, sorted_at in connection.execute(times.where(finishes.c.sequence > before.finishes)):
+        found[station] = min(at, sorted_at, found.get(station, at))
     return found
 
 
