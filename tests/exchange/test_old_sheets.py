@@ -202,6 +202,16 @@ def test_deviations_need_a_size_that_is_beyond_doubt(shop):
     assert shop.take(data, deviation_from="middle").gears[1].readings == "15.476"
 
 
+@pytest.mark.parametrize("value", ['"15,576"', "15.576", "15.58"])
+def test_a_size_under_a_heading_in_micrometres_is_not_taken_for_a_good_deviation(shop, value):
+    data = (
+        f"time,part,serial,Span (µm)\n2024-03-14,P1,1,{value}\n2024-03-14,P1,2,15.5\n2024-03-14,P1,3,-3.25\n"
+    )
+    report = shop.take(data, dry_run=True)
+    assert [(row.line, "thousands separator" in row.problem) for row in report.bad_rows] == [(2, True)]
+    assert shop.take(data, deviation_from="middle").gears[0].readings == "15.4916"
+
+
 def test_an_operation_has_its_own_limits(shop):
     shop.take(HEADER + "2024-03-14,P1,1,span,15.576\n", operation="rough")
     assert [(each.operation, each.verdict) for each in shop.records(Reading)] == [("rough", "good")]

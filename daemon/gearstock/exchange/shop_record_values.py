@@ -46,7 +46,8 @@ class ValueReader:
         if len(stated) > 1:
             raise ValueError(f"The value is marked both as {' and as '.join(sorted(map(str, stated)))}")
         unit = next(iter(stated), None) or part.units.value
-        length_mm = parse_number(text, decimal_comma=True) * _MM_IN[unit]
+        number = parse_number(text, decimal_comma=True)
+        length_mm = number * _MM_IN[unit]
         if abs(length_mm) > LONGEST_VALUE_MM:
             raise ValueError(f'"{text}" is too large for a size')
         if not column.deviation and not (unit == "µm" and abs(length_mm) < 1):
@@ -54,6 +55,11 @@ class ValueReader:
         if abs(length_mm) > LARGEST_DEVIATION_MM:
             raise ValueError(
                 f'"{text}" {unit} is too large for a deviation. If it is in µm, say so in the heading'
+            )
+        if unit == "µm" and not self._options.deviation_from and _looks_like_size(number, part, measure):
+            raise ValueError(
+                f'"{text}" µm may be a deviation, or the whole size. For a size, correct the unit or take out '
+                "the thousands separator. For a deviation, say what from, with --deviation-from"
             )
         if given["nominal"] and not self._options.deviation_from:
             return read_length_mm(given["nominal"], part.units, "nominal") + length_mm
@@ -94,6 +100,14 @@ class ValueReader:
             cure="Say which they are from, with --deviation-from nominal, middle or a size",
             source=self._options.name,
         )
+
+
+def _looks_like_size(number: float, part: Part, measure: Measure) -> bool:
+    """15,576 µm is a span with a thousands separator, far more likely than a deviation given to the nanometre."""
+    if round(number, 1) == number:
+        return False
+    sizes_mm = {number, number * _MM_IN[part.units.value]}
+    return any(part.judge(measure, size_mm).thickness_mm is not None for size_mm in sizes_mm)
 
 
 def read_measure(text: str) -> Measure:
