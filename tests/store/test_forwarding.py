@@ -17,6 +17,7 @@ from gearstock.store import (
 )
 from gearstock.store.connections import connect
 from gearstock.store.fetching import news_for
+from gearstock.store.plant_desk import append_at_plant
 from gearstock_migrations import REVISIONS, VERSION_TABLE
 from tests.store.samples import SNAPSHOT, all_records, finish, one_of_each, reading, save, workpiece
 from tests.support.routes import Floor
@@ -205,9 +206,35 @@ def test_a_restored_plant_is_filled_up_again(postgres, station, forward, server_
     assert all_records(server_url) == readings
 
 
-def test_another_pcs_visit_goes_back_to_the_plant_as_it_came(station, forward, server_url, monkeypatch):
+def test_news_is_not_missed_when_a_restored_plant_has_passed_its_old_place(
+    postgres, station, server_url, tmp_path, monkeypatch
+):
+    def ask(place):
+        with contextlib.closing(History(server_url)) as there, there.connect() as plant:
+            with here.history.connect() as local:
+                return news_for(plant, local, ["g1"], [], place)
+
+    monkeypatch.setenv("PATH", str(postgres.programs))
+    floor, here = Floor(), station()
+    floor.visit("A", 15.476)
+    save(here, *floor.records)
+    upgrade_database(server_url)
+    append_at_plant(server_url, floor.records)
+    dump, others = backup(server_url, tmp_path), [reading(station="g3") for _ in range(9)]
+    append_at_plant(server_url, others)
+    nothing, place = ask(None)
+    restore(dump, server_url)
+    (thin,) = floor.visit("A", 15.430, station="g2")
+    append_at_plant(server_url, [*floor.records, *others])
+    assert (nothing, thin.id in [record.id for record in ask(place)[0]]) == ([], True)
+
+
+def test_another_pcs_visit_goes_back_to_the_plant_as_it_came(
+    postgres, station, open_store, forward, server_url, tmp_path, monkeypatch
+):
     monkeypatch.setattr(forwarding, "BATCH_RECORDS", 2)
-    floor, here, before_restore = Floor(), station(), station("plant")
+    floor, here = Floor(), station()
+    before_restore = open_store(resolve_url(postgres.create_database(), tmp_path))
     floor.visit("A", 15.476)
     save(here, *floor.records)
     floor.visit("A", 15.430, station="g2")
@@ -215,7 +242,7 @@ def test_another_pcs_visit_goes_back_to_the_plant_as_it_came(station, forward, s
     floor.records[-3:] = [replace(record, imported=True) for record in floor.records[-3:]]
     save(before_restore, *floor.records)
     with before_restore.history.connect() as plant, here.history.connect() as local:
-        news, _ = news_for(plant, local, ["g1"], [], 0)
+        news, _ = news_for(plant, local, ["g1"], [], None)
     save(here, *news)
     assert here.history.readings(Filter(station="g2")).items[0].reading.imported
 

@@ -22,7 +22,7 @@ from gearstock.station.records import Event, Finish, Reading, Record, Workpiece
 from gearstock.store import StoreError
 from gearstock.store.clocks import LEAST_JUMP, records_ahead
 from gearstock.store.connections import restored_mark
-from gearstock.store.fetching import news_for
+from gearstock.store.fetching import Place, news_for
 from gearstock.store.plant_line import PlantLine
 from gearstock.store.reporting import (
     clock_error,
@@ -60,7 +60,7 @@ class PlantLink:
         self._loop = asyncio.get_running_loop()
         plant = daemon.config.plant
         self._line = PlantLine(plant, PATIENCE_SECONDS, writing=True) if plant else None
-        self._place = 0
+        self._place: Place | None = None
         self._clock_ahead: timedelta | None = None
         """None until the plant has been asked."""
         self._documents: dict[str, dict[str, Any]] = {}
@@ -127,10 +127,10 @@ class PlantLink:
             try:
                 self._line.ask(self._talk)
             except StoreError as error:
-                # The plant may come back restored. The forwarder says on the readout that it is away.
+                # The forwarder says on the readout that it is away.
                 if error.problem != self._failure:
                     log.warning("No news from the plant: %s", error)
-                self._place, self._failure, self._daemon.plant_heard_at = 0, error.problem, None
+                self._failure, self._daemon.plant_heard_at = error.problem, None
                 self._on_loop(self._warn, "twin", None)
         with contextlib.suppress(StoreError):  # The writer reports a database in trouble.
             self._on_loop(self._warn, "clock", self._mind_clock())

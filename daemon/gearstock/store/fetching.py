@@ -6,8 +6,9 @@ from collections.abc import Callable, Collection, Iterator
 from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
+from typing import NamedTuple
 
-from sqlalchemy import Connection, Table, bindparam, exists, false, select, union_all
+from sqlalchemy import Connection, Table, bindparam, exists, false, select, text, union_all
 
 from gearstock.station.records import Event, Finish, Reading, Record, Workpiece, new_id
 from gearstock.store import tables
@@ -30,6 +31,16 @@ from gearstock.store.visiting import IS_UNDERSIZE, GearName, has_namesake, piece
 LOOK_BACK = 1_000_000
 """How many of the plant's records a station searches for conflicts as it connects. Voids have no such limit."""
 WINDOW = 20_000
+
+# A restore makes new tables, or else needs a restart of the server.
+_LIFE = text("SELECT pg_postmaster_start_time(), CAST(CAST('finishes' AS regclass) AS oid)")
+
+
+class Place(NamedTuple):
+    """How far a PC has looked. A restored plant uses its sequence numbers again, so they hold for one `life` only."""
+
+    life: tuple[object, ...]
+    sequence: int
 
 
 def _new(table: Table) -> Condition:
@@ -74,8 +85,12 @@ def _known(connection: Connection, table: Table, ids: Collection[str], *conditio
 
 
 def news_for(
-    plant: Connection, local: Connection, stations: Collection[str], unfinished: Collection[str], after: int
-) -> tuple[list[Record], int]:
+    plant: Connection,
+    local: Connection,
+    stations: Collection[str],
+    unfinished: Collection[str],
+    place: Place | None,
+) -> tuple[list[Record], Place]:
     """What the plant has of this PC's finished workpieces and the PC lacks, and the plant's place for next time.
 
     That is an engineer's voids, the other side of a conflict, and the other visits of a gear that was undersize
@@ -84,8 +99,8 @@ def news_for(
 
     Other PCs' visits are marked as imported, so that no output hands them on and no station resumes them.
     """
-    end = _last_sequence(plant)
-    after = after if after <= end else 0
+    life, end = tuple(plant.execute(_LIFE).one()), _last_sequence(plant)
+    after = place.sequence if place and place.life == life else 0
     asked = {"stations": list(stations), "after": after, "end": end}
     voided = dict(fetch(plant, _NEW_VOIDS, **asked))
     pieces = {voided[id_] for id_ in voided.keys() - _known(local, voids, voided)} | set(unfinished)
@@ -97,7 +112,7 @@ def news_for(
     made_here = _known(local, workpieces, {*known, *visits}, workpieces.c.imported == false())
     own = by_key(plant, FINISHES, finishes.c.workpiece_id, known & made_here)
     copies = _lacking(plant, local, {*known, *visits} - made_here, end)
-    return [*_lacking(plant, local, own, end), *_as_imported(copies)], end
+    return [*_lacking(plant, local, own, end), *_as_imported(copies)], Place(life, end)
 
 
 def _finished_here(local: Connection, names: set[GearName]) -> set[GearName]:
