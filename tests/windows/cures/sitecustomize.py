@@ -1,7 +1,9 @@
-"""Fills five gaps of Wine 8. Windows has none of them, so the product knows nothing of this."""
+"""Fills six gaps of Wine 8. Windows has none of them, so the product knows nothing of this."""
 
 import ctypes
+import functools
 import os
+import signal
 import sys
 
 ERROR_TIMEOUT = 1460
@@ -13,6 +15,9 @@ sys.modules["_wmi"] = None
 # Wine takes its time zone from TZ, but hands the variable on too, and the C library misreads it.
 if os.environ.pop("TZ", None):
     ctypes.cdll.ucrtbase._tzset()
+
+# Wine calls a socket full while another thread sends on it. If Ctrl-C meets that, the other byte wakes the loop.
+signal.set_wakeup_fd = functools.partial(signal.set_wakeup_fd, warn_on_full_buffer=False)
 
 # numpy takes complex numbers apart with these, which abort in Wine. Each is overwritten with its x86-64 code.
 COMPLEX_PARTS = {
