@@ -210,9 +210,12 @@ def test_news_is_not_missed_when_a_restored_plant_has_passed_its_old_place(
     postgres, station, server_url, tmp_path, monkeypatch
 ):
     def ask(place):
-        with contextlib.closing(History(server_url)) as there, there.connect() as plant:
-            with here.history.connect() as local:
-                return news_for(plant, local, ["g1"], [], place)
+        with (
+            contextlib.closing(History(server_url)) as there,
+            there.connect() as plant,
+            here.history.connect() as local,
+        ):
+            return news_for(plant, local, ["g1"], [], place)
 
     monkeypatch.setenv("PATH", str(postgres.programs))
     floor, here = Floor(), station()
