@@ -20,6 +20,7 @@ from gearstock.gears import GeometryError, Verdict
 from gearstock.parts import Part
 from gearstock.store import DatabaseUrl, Filter, History, NoDatabase, StoredReading, StoredWorkpiece
 
+PIECE_BYTES = 60_000
 CUT_SHORT = b"\r\nINCOMPLETE: this export failed before its end.\r\n"
 """Ends a stream that has failed. Nothing else would show it in a CSV or DFQ file that was kept."""
 
@@ -105,6 +106,14 @@ def export(
                 from gearstock.exchange.xlsx import xlsx_chunks
 
                 yield from xlsx_chunks(layout, blocks, "Workpieces" if workpieces else "Readings")
+
+
+def export_in_pieces(url: DatabaseUrl, wanted: Filter, format: Format, workpieces: bool) -> Generator[bytes]:
+    """For a download. It passes through the daemon's event loop, where a chunk of megabytes would hold up readings."""
+    with contextlib.closing(export(url, wanted, format, workpieces)) as chunks:
+        for chunk in chunks:
+            for start in range(0, len(chunk) or 1, PIECE_BYTES):
+                yield chunk[start : start + PIECE_BYTES]
 
 
 def json_object(stored: StoredReading | StoredWorkpiece, selection: Selection) -> dict[str, Any]:

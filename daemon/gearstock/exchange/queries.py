@@ -20,8 +20,7 @@ from gearstock.store.lookups import FINISH_IS_VOID, READING_IS_VOID, WITHDRAWS_F
 from gearstock.store.schema import reading_engine, stored_revision
 from gearstock.store.tables import finishes, part_snapshots, readings, voids, workpieces
 
-# Each block passes through the daemon's event loop, and a larger one would hold up readings.
-BLOCK_ROWS = 200
+BLOCK_ROWS = 1000
 # What a gauge's readings of one workpiece mostly have in common.
 _LABELS = (
     *("station", "gauge", "part", "revision", "serial", "batch", "operator", "measures", "cause", "marginal"),

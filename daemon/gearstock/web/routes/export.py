@@ -7,7 +7,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
 
-from gearstock.exchange.exporting import CUT_SHORT, export
+from gearstock.exchange.exporting import CUT_SHORT, export_in_pieces
 from gearstock.exchange.formats import Format
 from gearstock.files import InputError
 from gearstock.web.filters import TheFilter, TheHistory
@@ -52,7 +52,7 @@ async def export_history(
 
     async def chunks() -> AsyncGenerator[bytes]:
         with turn(request, "export", EXPORTS_AT_ONCE):
-            async with run_in_process(partial(export, history.url, wanted, format, workpieces)) as made:
+            async with run_in_process(partial(export_in_pieces, history.url, wanted, format, workpieces)) as made:
                 yield await anext(made)
                 try:
                     async for chunk in made:
