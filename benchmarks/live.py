@@ -122,6 +122,9 @@ def loaded_run(database):
         sent, delays, count = {}, [], GAUGES * 10 * 2 * SECONDS
         begun = time.perf_counter()
         while len(delays) < count * len(subscribers):
+            if time.perf_counter() - begun > 4 * SECONDS:
+                exporting.terminate()
+                raise RuntimeError(f"Readings are missing. The daemon's log: {daemon.log}")
             due = begun + len(sent) / (GAUGES * 10) if len(sent) < count else time.perf_counter() + 30
             if time.perf_counter() >= due:
                 frame, line = rig.frame(len(sent)), lines[len(sent) % GAUGES][0]

@@ -94,8 +94,8 @@ class Daemon:
             self.backups = BackupSchedule(config.database, folder, backup.every_hours, backup.keep)
         self.runners = {station.setup.name: self._build_runner(station) for station in config.stations}
         self.statuses = {
-            name: StatusPublisher(runner, self.bus, self.storage, len(self.runners))
-            for name, runner in self.runners.items()
+            name: StatusPublisher(runner, self.bus, self.storage, place, len(self.runners))
+            for place, (name, runner) in enumerate(self.runners.items())
         }
         self._link_logs = {place: _link_log(place, gauge) for place, gauge in self.gauges.items()}
         self.upkeep = Upkeep(config, self.runners)

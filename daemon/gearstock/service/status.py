@@ -16,9 +16,15 @@ COMMIT_PATIENCE_SECONDS = 0.25
 
 class StatusPublisher:
     def __init__(
-        self, runner: StationRunner, bus: EventBus, storage: Callable[[], StorageView], stations: int
+        self,
+        runner: StationRunner,
+        bus: EventBus,
+        storage: Callable[[], StorageView],
+        place: int,
+        stations: int,
     ) -> None:
         self._gap_seconds = max(LEAST_GAP_SECONDS, stations / MOST_STATUSES_A_SECOND)
+        self._turn_seconds = self._gap_seconds * place / stations
         self._runner = runner
         self._bus = bus
         self._storage = storage
@@ -34,7 +40,14 @@ class StatusPublisher:
 
     def changed(self) -> None:
         if self._pending is None and self._bus.listeners(StatusChanged, self._runner.name):
-            self._pending = self._loop.call_at(self._published_at + self._gap_seconds, self._publish)
+            self._pending = self._loop.call_later(self._wait_seconds(), self._publish)
+
+    def _wait_seconds(self) -> float:
+        """Each busy station has its own moment in the gap. All at once, their statuses would hold up readings."""
+        seconds = self._loop.time()
+        if self._held_since is not None or seconds >= self._published_at + self._gap_seconds:
+            return 0.0
+        return (self._turn_seconds - seconds) % self._gap_seconds
 
     def forget_published(self) -> None:
         """Publishes the next view even if it equals the last: a new listener began with one that may differ."""
