@@ -117,6 +117,8 @@ def _connect_file(path: Path, writing: bool) -> sqlite3.Connection:
                 connection.execute("PRAGMA journal_mode = WAL")
             connection.execute("PRAGMA synchronous = FULL")
             connection.execute("PRAGMA fullfsync = ON")
+            # A commit that also copies the log into the file takes ten times as long, so few should have to.
+            connection.execute("PRAGMA wal_autocheckpoint = 4000")
             connection.execute("PRAGMA journal_size_limit = 16777216")
     return connection
 
