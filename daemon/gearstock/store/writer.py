@@ -21,8 +21,6 @@ log = logging.getLogger(__name__)
 GROUP_RECORDS = 2000
 HEAVIEST_SUBMISSION = 500
 """An import counts as no more than this, so that it cannot take all the room from live readings."""
-GATHER_SECONDS = 0.003
-"""The pause that lets a larger group gather, when records come faster than commits."""
 RETRY_SECONDS = 0.25
 STALL_SECONDS = 3.0
 SERVER_CHECK_SECONDS = 2.0
@@ -230,7 +228,6 @@ class Writer:
             self._problem = self._stalled_at = None
             for _ in group:
                 self._dequeue()
-            falling_behind = 0 < self._waiting < GROUP_RECORDS
             self._record_losses()
         for submission, some in zip(group, rows, strict=True):
             sequences, added = {}, 0
@@ -241,8 +238,6 @@ class Writer:
             _call(submission.done, Receipt(sequences, added))
         if group:
             _call(self._on_commit, seconds)
-        if falling_behind:
-            time.sleep(GATHER_SECONDS)
 
     def _handle_failure(self, group: list[Submission], error: Exception) -> None:
         if not group or not is_fault_of_records(error):
