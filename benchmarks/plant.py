@@ -14,12 +14,13 @@ import os
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from pathlib import Path
 
 from benchmarks.history import FILTERS, READINGS_PER_PIECE, START, milliseconds, part_document
-from gearstock.store import resolve_url, upgrade_database
+from gearstock.store import History, resolve_url, upgrade_database
 from tests.support.daemon import Process
 from tests.support.postgres import Postgres
 from tests.support.programs import GEARSTOCK
@@ -150,6 +151,25 @@ def finish_another(server):
     )
 
 
+def filters_from(start):
+    """Those of benchmarks/history.py, with their times moved into this history."""
+    for name, wanted in FILTERS.items():
+        times = {key: at - START + start for key in ("since", "until") if (at := getattr(wanted, key))}
+        yield name, replace(wanted, **times)
+
+
+def searches(address, start):
+    """At the query layer, as benchmarks/history.py times them."""
+    with contextlib.closing(History(resolve_url(address, Path.cwd()))) as history:
+        times = {
+            f"{search.__name__}, {name}": milliseconds(partial(search, wanted, 50))
+            for search in (history.readings, history.workpieces)
+            for name, wanted in filters_from(start)
+        }
+    slowest = max(times, key=times.__getitem__)
+    return {f"slowest first page at the query layer ({slowest}), ms": times[slowest]}
+
+
 def measure(pages, server, start):
     def once(path, **query):
         began = time.perf_counter()
@@ -170,9 +190,9 @@ def measure(pages, server, start):
     figures["/history, the first after a start, ms"] = once("/history")
     for path in ("/api/v1/readings", "/api/v1/workpieces", "/history"):
         times = {}
-        for name, wanted in FILTERS.items():
+        for name, wanted in filters_from(start):
             query = {
-                key: (value - START + start).isoformat() if isinstance(value, datetime) else str(value)
+                key: value.isoformat() if isinstance(value, datetime) else str(value)
                 for key, value in asdict(wanted).items()
                 if value is not None
             }
@@ -206,6 +226,7 @@ def main():
         figures = {"building, s": time.perf_counter() - began}
         command = [*GEARSTOCK, "serve", "--database", address, "--listen", "127.0.0.1:0"]
         late_evening = os.environ | {"TZ": f"LATE{(now.hour - 23 + 12) % 24 - 12:+d}"}
+        figures |= searches(address, start)
         with postgres.connect(database) as server:
             (size,) = server.execute("SELECT pg_database_size(current_database())").fetchone()
             figures["disk for a million readings, MB"] = size / options.readings

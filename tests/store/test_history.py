@@ -61,6 +61,7 @@ def matches(record, wanted, *names):
 
 def test_a_label_that_was_common_once_is_found_beyond_the_nearest_rows(store, monkeypatch):
     monkeypatch.setattr(search, "NEAREST_ROWS", 1)
+    monkeypatch.setattr(search, "FEW_CONTEXTS", 2)
     monkeypatch.setattr(history, "STREAM_ROWS", 5)
     # Four readings share each minute, so pages end between readings of one time.
     made = [
@@ -71,6 +72,20 @@ def test_a_label_that_was_common_once_is_found_beyond_the_nearest_rows(store, mo
     wanted, old = Filter(revision="A"), [each.id for each in made[40:80]]
     assert ids(all_pages(store.history.readings, wanted, 5)) == old[::-1]
     assert ids(store.history.stream_readings(wanted)) == old
+
+
+def test_a_rare_label_that_is_spread_over_many_contexts_is_paged_in_order(store, monkeypatch):
+    monkeypatch.setattr(search, "NEAREST_ROWS", 1)
+    monkeypatch.setattr(history, "STREAM_ROWS", 3)
+    # Every tenth is wanted, and some of those share their minute.
+    made = [
+        reading(number // 14, gauge="span" if number % 10 else "spare", operator=f"badge {number % 70}")
+        for number in range(300)
+    ]
+    save(store, *made)
+    wanted, rare = Filter(gauge="spare"), [each.id for each in made[::10]]
+    assert ids(all_pages(store.history.readings, wanted, 3)) == rare[::-1]
+    assert ids(store.history.stream_readings(wanted)) == rare
 
 
 def test_searches_agree_with_looking_at_every_record(store, monkeypatch):

@@ -45,7 +45,9 @@ def test_the_list_of_revisions_is_alembics():
 def test_migrations_match_the_table_definitions(url):
     assert upgrade_database(url) is None
     with engine_for(url, writing=True).connect() as connection:
-        context = MigrationContext.configure(connection, opts={"version_table": VERSION_TABLE})
+        absent = tables.SERVER_INDEXES if url.path else ()
+        options = {"version_table": VERSION_TABLE, "include_object": lambda _, name, *__: name not in absent}
+        context = MigrationContext.configure(connection, opts=options)
         assert compare_metadata(context, tables.metadata) == []
         # Alembic does not compare the conditions of partial indexes.
         for table in tables.metadata.tables.values():
@@ -58,7 +60,9 @@ def test_migrations_match_the_table_definitions(url):
                 for index in inspect(connection).get_indexes(table.name)
             }
             assert made == {
-                index.name: str(index.dialect_options["sqlite"]["where"]) for index in table.indexes
+                index.name: str(index.dialect_options["sqlite"]["where"])
+                for index in table.indexes
+                if index.name not in absent
             }
 
 

@@ -5,9 +5,10 @@ into two indexes, and only for those are the gear's visits fetched and judged.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import AbstractContextManager
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from sqlalchemy import Connection
 
@@ -18,7 +19,7 @@ from gearstock.store.conflicts import FINISH_STANDS
 from gearstock.store.rejudging import MAY_BE_CONTRADICTED, rejudged
 from gearstock.store.results import FinalSize
 from gearstock.store.rows import FINAL_SIZES, FINISHES, Kind, R, fetch
-from gearstock.store.search import Filter, Search, place_of
+from gearstock.store.search import Filter, Place, Search, place_of
 from gearstock.store.tables import finishes
 from gearstock.store.visiting import UNDERSIZE_ELSEWHERE, GearName, has_namesake, name_of, visits_named
 
@@ -58,22 +59,42 @@ def _counted(
     operation = wanted.operation or FINAL
     search = Search(finishes, replace(wanted, operation=operation), *_USABLE)
     columns, judge = kind.select(_NEEDS_JUDGING), _Judge(operation)
-    after, count = None, 0
-    while (asked := FINISH_ROWS if last is None else min(FINISH_ROWS, last - count)) > 0:
+    count = 0
+
+    def page(after: Place | None, asked: int) -> Sequence[Any]:
         with connect() as connection:
-            found = search.rows(connection, columns, asked, after)
-            judged = judge.by_sequence(connection, [row[-1] for row in found if row[-3]])
-        for row, record in zip(found, kind.decode(found), strict=True):
-            if row[-1] not in judged:
-                yield record
-            elif (counted := judged[row[-1]]) and wanted.verdict in (None, counted.result.verdict):
-                yield convert(counted)
+            return search.rows(connection, columns, asked, after)
+
+    def rows_beyond(counted: int) -> int:
+        return FINISH_ROWS if last is None else min(FINISH_ROWS, last - counted)
+
+    with ThreadPoolExecutor(1, "next results") as ahead:
+        found = page(None, asked := rows_beyond(0))
+        while found:
+            more, following = len(found) == asked, None
+            with connect() as connection:
+                # A server can find the next page while this one is judged. SQLite would only compete for the GIL.
+                if (
+                    more
+                    and connection.dialect.name != "sqlite"
+                    and (asked := rows_beyond(count + len(found)))
+                ):
+                    following = ahead.submit(page, place_of(found[-1]), asked)
+                judged = judge.by_sequence(connection, [row[-1] for row in found if row[-3]])
+            for row, record in zip(found, kind.decode(found), strict=True):
+                if row[-1] not in judged:
+                    yield record
+                elif (counted := judged[row[-1]]) and wanted.verdict in (None, counted.result.verdict):
+                    yield convert(counted)
+                else:
+                    continue
+                count += 1
+            if following:
+                found = following.result()
+            elif more and (asked := rows_beyond(count)):
+                found = page(place_of(found[-1]), asked)
             else:
-                continue
-            count += 1
-        if len(found) < asked:
-            return
-        after = place_of(found[-1])
+                return
 
 
 class _Judge:

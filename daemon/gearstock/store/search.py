@@ -4,6 +4,9 @@ A serial, a batch or a study has its own index. The other labels have few values
 them is no help when two common values rarely meet. So each row names its *context*, the combination of those
 labels and the month. A search picks the matching contexts from their much smaller table, nearest months first,
 and merges their rows.
+
+That takes a query for each context, so shortcuts are tried first. Each gives the exact page or nothing: a short walk
+through the nearest rows, the same from the first match, and one query for contexts that hold only a row or two.
 """
 
 import operator
@@ -120,19 +123,31 @@ class Search:
         if self._indexed or not labels:
             return fetch(connection, walk.where(*self._range(after)))
         # A broad filter has many contexts, but then the nearest rows are likely to fill the page.
-        if not self._sparse and (found := self._among_nearest(connection, walk, limit, after)) is not None:
-            return found
+        if not self._sparse:
+            after = self._skip_other_revisions(connection, after)
+            if (found := self._among_nearest(connection, walk, limit, after)) is not None:
+                return found
         heads = self._contexts(connection, after)
-        first = list(islice(heads, FEW_CONTEXTS + 1))
+        first = list(islice(heads, min(limit, CONTEXTS_AT_ONCE) + 1))
         if len(first) > FEW_CONTEXTS and not self._sparse:
-            # So are the rows beyond the first match, if the filter was broad once, as an old revision was.
+            # So are the rows beyond the first match, if the filter was broad once, as a retired gauge was.
             start = self._start_at(first[0][1], after)
             if (found := self._among_nearest(connection, walk, limit, start)) is not None:
                 return found
         self._sparse = True
-        sequences = self._merge(connection, chain(first, heads), limit, after)
+        sequences = self._scattered(connection, first, limit, after)
+        sequences = sequences or self._merge(connection, chain(first, heads), limit, after)
         found = fetch(connection, columns.where(table.c.sequence.in_(sequences)))
         return sorted(found, key=lambda row: row[-2:], reverse=self._newest_first)
+
+    def _skip_other_revisions(self, connection: Connection, after: Place | None) -> Place | None:
+        """All parts share a few revisions. At a plant, one has too many contexts even in a single month."""
+        revision = self._labels.get("revision")
+        if revision is None or self._table is not readings or connection.dialect.name == "sqlite":
+            return after
+        first = select(readings.c.sort_time).where(readings.c.revision == revision, *self._range(after))
+        head = connection.scalar(self._in_order(first).limit(1))
+        return self._start_at(head, after) if head else after
 
     def _among_nearest(
         self, connection: Connection, walk: Select[Any], limit: int, after: Place | None
@@ -187,6 +202,24 @@ class Search:
         if (end := end if edge is None else edge) is not None:
             bounds.append(sort_time >= end if self._newest_first else sort_time <= end)
         return bounds
+
+    def _scattered(
+        self, connection: Connection, heads: Sequence[tuple[int, datetime]], limit: int, after: Place | None
+    ) -> list[int]:
+        """One query in place of one for each context, if each has only a few rows before the last head. Else nothing."""
+        if len(heads) <= limit:
+            return []
+        table, edge, most = self._table, heads[-1][1], 4 * limit
+        # Contexts that are not asked have no row before the edge, but may have one at it.
+        before_edge = Unindexed(table.c.sort_time) != edge
+        wanted = (
+            table.c.context_id.in_([context for context, _ in heads]),
+            before_edge,
+            *self._range(after, edge),
+        )
+        rows = select(table.c.sort_time, table.c.sequence).where(*wanted, *self._conditions)
+        found = sorted(fetch(connection, rows.limit(most)), reverse=self._newest_first)
+        return [sequence for _, sequence in found[:limit]] if limit <= len(found) < most else []
 
     def _merge(
         self, connection: Connection, heads: Iterable[tuple[int, datetime]], limit: int, after: Place | None

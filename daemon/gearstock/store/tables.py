@@ -14,6 +14,9 @@ metadata = MetaData()
 CONTEXT_LABELS = ("part", "operator", "station", "revision", "verdict", "gauge", "operation")
 """Those with the most values first."""
 
+SERVER_INDEXES = {"readings_by_revision"}
+"""SQLite lacks these. One PC's history is quick without them, and each would slow its commits."""
+
 # Only a key spelt INTEGER is SQLite's own row number.
 Key = BigInteger().with_variant(Integer, "sqlite")
 
@@ -106,6 +109,7 @@ readings = _searchable_records(
 )
 _index(readings, "undersize", "serial", "part", "batch", where="verdict = 'undersize'")
 _index(readings, "workpiece", "workpiece_id", "sequence", where="workpiece_id IS NOT NULL")
+_index(readings, "revision", "revision", "sort_time", "sequence")
 _index(readings, "mastering", "mastering_id", where="mastering_id IS NOT NULL")
 _index(readings, "study", "study_id", "sort_time", "sequence", where="study_id IS NOT NULL")
 

@@ -16,6 +16,9 @@ from gearstock.store.rows import FINISHES, READINGS, SNAPSHOTS, WORKPIECES, Kind
 from gearstock.store.search import Condition, Place, Unindexed, place_of
 from gearstock.store.tables import finishes, part_snapshots, readings, workpieces
 
+NAMES_AT_ONCE = 16
+"""The database tries every serial in every batch, so more at once would be slower."""
+
 VALID = readings.c.position.is_not(None) & readings.c.thickness_mm.is_not(None) & ~READING_IS_VOID
 
 
@@ -47,20 +50,29 @@ _MAYBE_CONDEMNED = select(
     finishes.c.workpiece_id, finishes.c.part, finishes.c.batch, finishes.c.serial
 ).where(finishes.c.workpiece_id.in_(IDS), UNDERSIZE_ELSEWHERE)
 
-_NAMED = select(workpieces.c.id).where(
-    workpieces.c.serial == bindparam("serial"), workpieces.c.part == bindparam("part")
+_NAMED = select(workpieces.c.id, workpieces.c.part, workpieces.c.batch, workpieces.c.serial).where(
+    workpieces.c.serial.in_(IDS), workpieces.c.part == bindparam("part")
 )
-_IN_BATCH = _NAMED.where(workpieces.c.batch == bindparam("batch"))
+_IN_BATCHES = _NAMED.where(workpieces.c.batch.in_(bindparam("batches", expanding=True)))
 _IN_NO_BATCH = _NAMED.where(workpieces.c.batch.is_(None))
 
 
 def pieces_named(connection: Connection, names: Iterable[GearName]) -> dict[str, GearName]:
     """By workpiece id."""
-    return {
-        id_: name
-        for name in names
-        for (id_,) in fetch(connection, _IN_NO_BATCH if name.batch is None else _IN_BATCH, **name._asdict())
-    }
+    alike: dict[tuple[str, bool], list[GearName]] = defaultdict(list)
+    for name in names:
+        alike[name.part, name.batch is None].append(name)
+    found = {}
+    for (part, no_batch), group in alike.items():
+        for start in range(0, len(group), NAMES_AT_ONCE):
+            some = group[start : start + NAMES_AT_ONCE]
+            asked = {"ids": [it.serial for it in some], "batches": list({it.batch for it in some})}
+            for id_, *name in fetch(
+                connection, _IN_NO_BATCH if no_batch else _IN_BATCHES, part=part, **asked
+            ):
+                if (named := GearName(*name)) in some:
+                    found[id_] = named
+    return found
 
 
 def visits_named(connection: Connection, names: Iterable[GearName]) -> dict[GearName, list[Visit]]:

@@ -2,6 +2,7 @@
 
 import asyncio
 import contextlib
+import gc
 import logging
 import signal
 import socket
@@ -116,6 +117,8 @@ def serve_pages(
     async def serve(site: Site) -> None:
         with stop_signals() as stop:
             async with serving(build(site.policy), site.listener, site.tls):
+                # A long page makes many objects, and the collector would go over all that is loaded each time.
+                gc.freeze()
                 print(f"gearstock is at {site.url}/", flush=True)
                 await stop.wait()
 

@@ -96,6 +96,8 @@ def upgrade() -> None:
     op.add_column("finishes", sa.Column("measures", sa.Text))
     _add_operations()
     _add_drawings()
+    if op.get_bind().dialect.name != "sqlite":
+        op.create_index("readings_by_revision", "readings", ["revision", "sort_time", "sequence"])
     for name, query in views(op.get_bind().dialect.name).items():
         if op.get_bind().dialect.name == "sqlite":
             op.execute(f"DROP VIEW IF EXISTS {name}")

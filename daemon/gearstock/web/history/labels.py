@@ -3,11 +3,12 @@
 import re
 
 CODE = r"x([01][0-9a-f]|7f|5c)"
+UNSHOWN = re.compile(rf"[\x00-\x1f\x7f]|\\(?={CODE})")
 
 
 def spelt_out(label: str) -> str:
     r"""A line break becomes \x0a, as in a raw frame. A backslash is spelt out only where it would mislead."""
-    return re.sub(rf"[\x00-\x1f\x7f]|\\(?={CODE})", lambda found: f"\\x{ord(found[0]):02x}", label)
+    return UNSHOWN.sub(lambda found: f"\\x{ord(found[0]):02x}", label)
 
 
 def as_stored(typed: str) -> str:

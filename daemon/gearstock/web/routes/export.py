@@ -52,7 +52,9 @@ async def export_history(
 
     async def chunks() -> AsyncGenerator[bytes]:
         with turn(request, "export", EXPORTS_AT_ONCE):
-            async with run_in_process(partial(export_in_pieces, history.url, wanted, format, workpieces)) as made:
+            async with run_in_process(
+                partial(export_in_pieces, history.url, wanted, format, workpieces)
+            ) as made:
                 yield await anext(made)
                 try:
                     async for chunk in made:

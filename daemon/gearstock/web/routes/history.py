@@ -1,6 +1,7 @@
 """The pages that find a gear and show all that is known of it."""
 
 import re
+from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from functools import cache
 from typing import Literal
@@ -39,6 +40,9 @@ FILTERS = (
 )
 DAY_AND_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?)?")
 
+# The page has three questions for the database, and none needs another's answer.
+_alongside = ThreadPoolExecutor(thread_name_prefix="history page")
+
 View = Literal["workpieces", "readings", ""]
 
 
@@ -57,6 +61,7 @@ async def submit_search(request: Request, view: View = "") -> RedirectResponse:
 def search_page(request: Request, history: TheHistory, view: View = "", cursor: str = "") -> HTMLResponse:
     asked = {name: text for name in FILTERS if (text := request.query_params.get(name, "").strip())}
     found: dict[str, object]
+    known = _alongside.submit(history.known_labels)
     try:
         found = _search(history, parse_filter(**asked), view, cursor)
     except StoreError:
@@ -72,16 +77,17 @@ def search_page(request: Request, history: TheHistory, view: View = "", cursor: 
         pickers={name: match.groups("") for name, match in picked.items() if match},
         chosen_view=view,
         cursor=cursor,
-        known=history.known_labels(),
+        known=known.result(),
         **found,
     )
 
 
 def _search(history: History, wanted: Filter, view: View, cursor: str) -> dict[str, object]:
     """With no view chosen, a latest reading that belongs to no workpiece opens the readings."""
-    newest = history.readings(wanted, 1).items
-    if view == "workpieces" or (not view and all(each.reading.workpiece_id for each in newest)):
-        page, drawings = history.workpieces(wanted, ROWS, cursor), drawings_of(history)
+    latest = _alongside.submit(history.readings, wanted, 1)
+    page = None if view == "readings" else history.workpieces(wanted, ROWS, cursor)
+    newest, drawings = latest.result().items, drawings_of(history)
+    if page and (view or all(each.reading.workpiece_id for each in newest)):
         if page.items or view or not newest:
             pieces = [_listed(each, drawings) for each in page.items]
             return _found("workpieces", pieces, page.next, has_readings=bool(newest))
