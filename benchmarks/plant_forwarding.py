@@ -5,6 +5,9 @@
 Each station is a real daemon with its own SQLite file, which also reports, follows released parts and asks about
 serials. It gets a typed reading every `--apart` seconds, and a new serial after every four. The time runs from the
 start of the request until a query at the plant, made every 10 ms, finds the reading. PostgreSQL flushes its commits.
+
+Each station's first gear is not timed. A daemon prepares its routes and statements at their first use, and here
+fifty would do that at the same moment, on the server's processors.
 """
 
 import argparse
@@ -26,9 +29,18 @@ SPANS = (15.576, 15.540, 15.510, 15.476)
 NEW_READINGS = "SELECT sequence, id FROM readings WHERE sequence > %s ORDER BY sequence"
 
 
+def start(name, daemon):
+    daemon.start()
+    daemon.post("/workpiece", name, serial=f"{name}-first")
+    daemon.capture(name=name, value=SPANS[-1])
+    daemon.finish(name)
+    wait_until(lambda: daemon.status(name)["storage"]["plant_backlog"] == 0)
+
+
 def grind(daemon, name, apart, until):
     """When each reading was sent, by its id."""
     sent, chance = {}, random.Random(name)
+    time.sleep(chance.uniform(0, len(SPANS) * apart))  # A plant's stations do not change gears in step.
     for number, span in enumerate(itertools.cycle(SPANS)):
         time.sleep(chance.uniform(0.5, 1.5) * apart)
         if time.monotonic() > until:
@@ -77,7 +89,7 @@ def main():
             daemons[name] = stack.enter_context(contextlib.closing(Daemon(file)))
         gearstock("part", "release", file, file.parent / "parts" / "4711.toml").check_returncode()
         with ThreadPoolExecutor(2) as pool:
-            list(pool.map(Daemon.start, daemons.values()))
+            list(pool.map(start, daemons, daemons.values()))
         server = stack.enter_context(postgres.connect(address.rpartition("/")[2]))
         found = delays(daemons, server, options.apart, options.seconds)
         (connections,) = server.execute("SELECT sum(numbackends) - 1 FROM pg_stat_database").fetchone()

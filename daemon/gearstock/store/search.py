@@ -206,7 +206,7 @@ class Search:
     def _scattered(
         self, connection: Connection, heads: Sequence[tuple[int, datetime]], limit: int, after: Place | None
     ) -> list[int]:
-        """One query in place of one for each context, if each has only a few rows before the last head. Else nothing."""
+        """The page in one query, if these contexts have few rows before the last head. Otherwise nothing."""
         if len(heads) <= limit:
             return []
         table, edge, most = self._table, heads[-1][1], 4 * limit

@@ -87,10 +87,9 @@ def _search(history: History, wanted: Filter, view: View, cursor: str) -> dict[s
     latest = _alongside.submit(history.readings, wanted, 1)
     page = None if view == "readings" else history.workpieces(wanted, ROWS, cursor)
     newest, drawings = latest.result().items, drawings_of(history)
-    if page and (view or all(each.reading.workpiece_id for each in newest)):
-        if page.items or view or not newest:
-            pieces = [_listed(each, drawings) for each in page.items]
-            return _found("workpieces", pieces, page.next, has_readings=bool(newest))
+    if page and (view or not newest or (newest[0].reading.workpiece_id and page.items)):
+        pieces = [_listed(each, drawings) for each in page.items]
+        return _found("workpieces", pieces, page.next, has_readings=bool(newest))
     readings, snapshot = history.readings(wanted, ROWS, cursor), cache(history.snapshot)
     rows = [(each.reading, each.void, snapshot(each.reading.snapshot_id).units) for each in readings.items]
     return _found("readings", rows, readings.next, has_readings=bool(newest))
