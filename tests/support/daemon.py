@@ -12,6 +12,7 @@ import threading
 import httpx
 
 from tests.support.empty_database import create_if_missing
+from tests.support.forking import Forked
 from tests.support.programs import GEARSTOCK
 from tests.support.waiting import DEADLINE, wait_until
 
@@ -33,6 +34,14 @@ by = "span"
 min = 15.456
 max = 15.496
 """
+
+
+# Left to itself, each client would read all the authorities' certificates again.
+_TRUSTED = httpx.create_ssl_context(trust_env=False)
+
+
+def http_client(**options):
+    return httpx.Client(timeout=DEADLINE, trust_env=False, verify=_TRUSTED, **options)
 
 
 def toml_keys(keys):
@@ -63,6 +72,9 @@ def write_station_file(folder, text, parts=None, listen="127.0.0.1:0"):
 class Process:
     """Any gearstock command that serves pages."""
 
+    may_fork = False
+    """The test suite allows it on Linux. Benchmarks, and any command with options for Popen, start in full."""
+
     def __init__(self, command, log_path, **options):
         self.command, self.log_path, self.options = [*map(str, command)], log_path, options
         self.process = self.url = self.http = None
@@ -73,16 +85,23 @@ class Process:
 
     def start(self):
         with self.log_path.open("w") as log:
-            self.process = subprocess.Popen(
-                self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **self.options
-            )
+            if (
+                self.may_fork
+                and not self.options
+                and self.command[: len(GEARSTOCK)] == [*map(str, GEARSTOCK)]
+            ):
+                self.process = Forked(self.command[1:], self.log_path)
+            else:
+                self.process = subprocess.Popen(
+                    self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **self.options
+                )
 
         def printed_url():
             assert self.process.poll() is None, self.log
             return re.search(r"is at (https?://[^/\s]+)/", self.log)
 
         self.url = wait_until(printed_url, 2 * DEADLINE)[1]
-        self.http = httpx.Client(base_url=self.url, timeout=DEADLINE, trust_env=False)
+        self.http = http_client(base_url=self.url)
         return self
 
     def stop(self, how=signal.SIGTERM):
@@ -166,7 +185,7 @@ class EventStream:
 
     def __init__(self, url, last_id, query):
         self.last_id = last_id
-        self._client = httpx.Client(timeout=DEADLINE, trust_env=False)
+        self._client = http_client()
         headers = {} if last_id is None else {"Last-Event-ID": str(last_id)}
         request = self._client.build_request("GET", f"{url}/api/v1/events", params=query, headers=headers)
         self._response = self._client.send(request, stream=True).raise_for_status()

@@ -9,10 +9,12 @@ DEADLINE = int(os.environ.get("GEARSTOCK_TEST_DEADLINE", "30"))
 
 def wait_until(condition, deadline=DEADLINE):
     """The condition's first true result."""
-    give_up = time.monotonic() + deadline
+    began = time.monotonic()
     while not (result := condition()):
-        assert time.monotonic() < give_up, "the condition never came true"
-        time.sleep(0.02)
+        waited = time.monotonic() - began
+        assert waited < deadline, "the condition never came true"
+        # Asking takes the processor from what is waited for, so a long wait asks less often.
+        time.sleep(min(max(waited / 10, 0.02), 0.1))
     return result
 
 
