@@ -31,11 +31,18 @@ SETTINGS = ["shared_buffers=1GB", "maintenance_work_mem=1GB", "autovacuum=off"]
 LABELS = "station, part, revision, serial, batch, operator"
 COMMON = f"sequence, id, time, sort_time, {LABELS}, snapshot_id, imported, context_id"
 
+FILLED_AT_ONCE = 25_000
+# As a station's ids do, these begin with a number that rises with time, and end at random.
+NEW_ID = """
+CREATE FUNCTION new_id(number bigint) RETURNS text IMMUTABLE
+RETURN (lpad(to_hex(number), 12, '0') || left(md5(number::text), 20))::uuid::text
+"""
+
 # The labels follow benchmarks/history.py, whose filters are used. Every hundredth gear comes a second time.
 PIECES = """
 CREATE UNLOGGED TABLE pieces AS
 SELECT *, hashtextextended(concat(month, station, part, revision, operator), 0) / 64 * 64 AS context FROM (
-    SELECT n::bigint, md5(n::text)::uuid::text AS id, time, to_char(time, 'YYYY-MM') AS month,
+    SELECT n::bigint, new_id(10 * n + 1) AS id, time, to_char(time, 'YYYY-MM') AS month,
         'grinder-' || n % {stations} AS station,
         CASE WHEN n % {stations} < {stations} / 10 THEN 'P0' WHEN job = 5 THEN 'once'
             ELSE 'P' || 1 + abs(hashint4(job)) % 199 END AS part,
@@ -50,24 +57,27 @@ SELECT *, hashtextextended(concat(month, station, part, revision, operator), 0) 
             n / ({stations} * 100) * {stations} * 100 + n % {stations} AS job) derived
 ) plain;
 UPDATE pieces SET thickness = 3.07 WHERE outcome = 'undersize';
+CREATE INDEX ON pieces (n);
+ANALYZE pieces;
 """
 OUTCOME = "CASE outcome WHEN 'good' THEN 1 WHEN 'undersize' THEN 2 ELSE 3 END"
-# The series names a column, so that the readings are laid down piece by piece.
 STEPS = f"""
-    CROSS JOIN LATERAL generate_series(0, 7 + 0 * context) step, LATERAL (SELECT
+    CROSS JOIN LATERAL generate_series(0, 7) step, LATERAL (SELECT
         CASE WHEN step < 6 THEN 'grind' ELSE outcome END AS verdict,
         CASE WHEN step % 2 = 0 THEN 'span' ELSE 'balls' END AS gauge,
         context + 8 + step % 2 * 4 + CASE WHEN step < 6 THEN 0 ELSE {OUTCOME} END AS reading_context) of_step
 """
+# Other stations' readings arrive between a piece's passes, so its own lie on several pages of the table.
 READINGS = f"""
 INSERT INTO readings ({COMMON}, workpiece_id, gauge, measures, process, verdict, pass_number, position, gauge_mm,
     value_mm, thickness_mm, stock_per_flank_mm, radial_infeed_mm, shown_infeed_mm, marginal, corrections, raw)
-SELECT 10 * n + 2 + step, md5((10 * n + 2 + step)::text)::uuid::text, at, at, {LABELS}, snapshot_id, false,
+SELECT 10 * n + 2 + step, new_id(10 * n + 2 + step), at, at, {LABELS}, snapshot_id, false,
     reading_context, id, gauge, gauge, 'generating', verdict, step / 2 + 1, 1, size + 12.376, size + 12.376, size,
     (size - 3.1) / 2, (size - 3.1) * 2, (size - 3.1) * 2, false, '{{"mastering_mm": 0.0004}}', '+015.476'
 FROM (SELECT *, encode(sha256((part || revision)::bytea), 'hex') AS snapshot_id FROM pieces
         WHERE n >= LOW AND n < HIGH OFFSET 0) pieces {STEPS},
     LATERAL (SELECT time + (step + 1) * interval '0.5 s' AS at, thickness + (3 - step / 2) * 0.05::float8 AS size) sized
+ORDER BY n + step / 2 * {STATIONS // 4}, step
 """
 SNAPSHOT_ID = "encode(sha256((part || revision)::bytea), 'hex')"
 WORKPIECES = f"""
@@ -76,7 +86,7 @@ SELECT 10 * n + 1, id, time, time, {LABELS}, {SNAPSHOT_ID}, false, context, true
 """
 FINISHES = f"""
 INSERT INTO finishes ({COMMON}, workpiece_id, thickness_mm, thinnest_mm, thickest_mm, verdict, passes, measures)
-SELECT 10 * n + 10, md5('f' || n)::uuid::text, time + '5 s', time + '5 s', {LABELS}, {SNAPSHOT_ID}, false,
+SELECT 10 * n + 10, new_id(10 * n + 10), time + '5 s', time + '5 s', {LABELS}, {SNAPSHOT_ID}, false,
     context + {OUTCOME}, id, thickness, thickness, thickness, outcome, 4, 'span' FROM pieces
 """
 SMALL_TABLES = f"""
@@ -86,7 +96,7 @@ SELECT context, 'workpieces', NULL, NULL, month, station, part, revision, operat
 UNION SELECT context + {OUTCOME}, 'finishes', outcome, NULL, month, station, part, revision, operator FROM kinds
 UNION SELECT reading_context, 'readings', verdict, gauge, month, station, part, revision, operator FROM kinds {STEPS};
 INSERT INTO voids (sequence, id, time, sort_time, station, reading_id, workpiece_id, reason)
-SELECT -1 - n, 'void ' || n, time, time, station, md5((10 * n + 2)::text)::uuid::text, id, 'Dirt'
+SELECT -1 - n, 'void ' || n, time, time, station, new_id(10 * n + 2), id, 'Dirt'
 FROM pieces WHERE n % 101 = 0;
 """
 SNAPSHOT = """
@@ -117,9 +127,12 @@ def build(postgres, database, count, start):
         indexes = server.execute(listed, [LARGE]).fetchall()
         run("".join(f"DROP INDEX {name};" for name, _ in indexes))
         run("".join(f"ALTER TABLE {table} SET UNLOGGED;" for table in LARGE))
+        run(NEW_ID)
         run(PIECES.format(count=count, stations=STATIONS, start=int(start.timestamp()), apart=SECONDS_APART))
-        halves = [(0, count // 2), (count // 2, count)]
-        fills = [READINGS.replace("LOW", str(low)).replace("HIGH", str(high)) for low, high in halves]
+        fills = [
+            READINGS.replace("LOW", str(low)).replace("HIGH", str(low + FILLED_AT_ONCE))
+            for low in range(0, count, FILLED_AT_ONCE)
+        ]
         list(pool.map(run, [*fills, WORKPIECES, FINISHES, SMALL_TABLES]))
         for number, named in enumerate(
             server.execute("SELECT DISTINCT part, revision FROM pieces").fetchall()
@@ -130,7 +143,7 @@ def build(postgres, database, count, start):
                 run, sorted((definition for _, definition in indexes), key=lambda it: "readings" not in it)
             )
         )
-        server.execute("DROP TABLE pieces")
+        server.execute("DROP TABLE pieces; DROP FUNCTION new_id")
         server.execute("VACUUM (ANALYZE)")
 
 
