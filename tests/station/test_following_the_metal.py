@@ -176,6 +176,42 @@ def test_a_size_that_fits_both_a_cut_and_a_thin_tooth_is_asked_about(answer, ver
     assert bench.outlook.verdict == verdict
 
 
+def after_an_undo(bench):
+    bench.measure(15.700)
+    second = bench.measure(15.702)
+    bench.station.undo(second.id, "Dirt", bench.now)
+
+
+def after_a_check_that_was_taken_for_a_pass(bench):
+    bench.measure(15.700, 15.702)
+    bench.wait(40)
+    bench.measure(15.685)
+
+
+@pytest.mark.parametrize("half_measured", [after_an_undo, after_a_check_that_was_taken_for_a_pass])
+def test_a_cut_in_the_middle_of_a_pass_has_every_position_measured_again(half_measured):
+    """The reading after the cut may be from the first position, or from the second, which the screen asked for."""
+    bench = loaded(2, shortest_cut_seconds=15)
+    half_measured(bench)
+    assert bench.outlook.next_position == 2
+    bench.wait(40)
+    assert (bench.measure(15.520).workpiece_id, bench.outlook.question.kind) == (None, "cut")
+    bench.station.answer(Answer.GROUND, bench.now)
+    assert (bench.outlook.valid, bench.outlook.next_position) == (False, 1)
+    assert (bench.measure(15.540).position, bench.outlook.valid) == (1, False)
+    assert (bench.measure(15.520).position, bench.outlook.verdict) == (2, "grind")
+    assert bench.guidance.radial_infeed_mm == pytest.approx((15.530 - 15.476) / 2 / SIN_14_5)
+
+
+def test_an_undersize_reading_counts_from_whichever_position_it_came():
+    bench = loaded(2, shortest_cut_seconds=15)
+    after_an_undo(bench)
+    bench.wait(40)
+    bench.measure(15.440)
+    bench.station.answer(Answer.GROUND, bench.now)
+    assert bench.outlook.verdict == "undersize"
+
+
 @pytest.mark.parametrize(("last", "verdict"), [(15.476, "good"), (15.44, "undersize")])
 def test_with_the_button_alone_a_rough_size_begins_the_next_gear(last, verdict):
     bench = Bench(make_part(positions={"around": 2}))

@@ -4,6 +4,7 @@ from dataclasses import asdict, replace
 from datetime import datetime
 
 from gearstock.station.clock import is_within
+from gearstock.gears import Verdict
 from gearstock.station.guidance import Guidance, guide
 from gearstock.station.job import Job
 from gearstock.station.labels import next_serial
@@ -233,6 +234,11 @@ class Filing:
         job, question = self._job, self.question
         assert question is not None
         records = self.drop_question(now)
+        undersize = any(reading.verdict is Verdict.UNDERSIZE for reading in question.held)
+        if answer is Answer.GROUND and job.passes.awaits_later_position and not undersize:
+            # One operator begins at the first position after a cut, and another goes where the screen asked. A wrong
+            # guess would have one place measured twice and another never, so the new pass is measured from its start.
+            return records + job.mark_ground([reading.id for reading in job.passes.readings], now)
         if answer is Answer.NEXT:
             records += self.load_next(question.next_job, now)
         elif answer is Answer.NAMED and question.next_job:

@@ -70,6 +70,14 @@ class Passes:
         taken = [reading.position for reading in own.readings] if own else []
         return Slot(self.surveys[-1].pass_number, min(range(1, self.positions + 1), key=taken.count))
 
+    @property
+    def awaits_later_position(self) -> bool:
+        """Whether the screen asks for a position other than the first, to make the last pass whole."""
+        last = last_pass(self.surveys) if self.surveys else []
+        if not last or any(survey.whole for survey in last):
+            return False
+        return self.slot_in_last_pass(last[-1].measure).position > 1
+
     def whole_by_pass(self) -> list[Survey]:
         """Each pass's latest whole survey."""
         return list({survey.pass_number: survey for survey in self.surveys if survey.whole}.values())

@@ -89,6 +89,8 @@ class Placing:
             cut = False
         elif not self._whole:
             cut = None if self._may_be_cut_before_undo else self._cut_during_measuring()
+            if cut and passes.awaits_later_position:
+                cut = None  # It cannot simply begin a pass: `Filing.answer` says why.
         elif not any(self.scale.is_too_thick(survey.thickest_mm) for survey in self._last):
             cut = self._cut_to_target()
         elif own := passes.survey_by(self.size[0]):

@@ -169,7 +169,7 @@ class Station:
         elif answer is Answer.NEXT:
             self._begin_piece()
         else:
-            self.cast_doubt(doubts.WHICH_GEAR())
+            self.cast_doubt(doubts.GROUND() if answer is Answer.GROUND else doubts.WHICH_GEAR())
         return records
 
     def undoable(self) -> list[Reading]:
