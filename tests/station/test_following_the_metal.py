@@ -176,6 +176,15 @@ def test_a_size_that_fits_both_a_cut_and_a_thin_tooth_is_asked_about(answer, ver
     assert bench.outlook.verdict == verdict
 
 
+def test_a_cut_is_noticed_after_a_pass_that_began_with_a_check_and_missed_the_thick_tooth():
+    bench = loaded(2)
+    bench.measure(15.526, 15.500)
+    assert bench.measure(15.507, 15.500).pass_number == 2, "a check between the two is taken for a new pass"
+    bench.wait(45)
+    # The advised cut takes 0.027 off the thick tooth. As another tooth, it would have that cut advised again.
+    assert (bench.measure(15.499).pass_number, bench.outlook.valid) == (3, False)
+
+
 def after_an_undo(bench):
     bench.measure(15.700)
     second = bench.measure(15.702)

@@ -180,6 +180,22 @@ class Placing:
         return last_pass(self.passes.surveys[: -len(self._last)])
 
     @property
+    def _since_sure_cut(self) -> list[Survey]:
+        """The last pass, and those before it whose cut was assumed but does not show.
+
+        A pass that began with an extra check, and no cut, may never have met the thickest tooth.
+        """
+        surveys, found = self.passes.surveys, self._last
+        thinnest = min(found, key=lambda survey: survey.thinnest_mm)
+        while before := last_pass(surveys[: -len(found)]):
+            came_off_mm = _under(self.scale, (thinnest.measure, thinnest.thinnest_mm), before)
+            shows = came_off_mm >= (self._half_cut_mm(before) or self._clear_mm)
+            if shows or self.passes.was_ground_after(before[-1].readings[-1]):
+                break
+            found = [*before, *found]
+        return found
+
+    @property
     def _whole(self) -> bool:
         return any(survey.whole for survey in self._last)
 
@@ -198,7 +214,9 @@ class Placing:
     @property
     def _may_be_cut(self) -> bool:
         """Whether this could be the thickest tooth after a cut, even one that fell well short."""
-        under_thickest_mm = max(self.scale.excess((s.measure, s.thickest_mm), self.size) for s in self._last)
+        under_thickest_mm = max(
+            self.scale.excess((s.measure, s.thickest_mm), self.size) for s in self._since_sure_cut
+        )
         return under_thickest_mm >= min(self._half_cut_mm(self._last) or self._clear_mm, self._clear_mm)
 
     @property
