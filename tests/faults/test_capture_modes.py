@@ -105,7 +105,7 @@ def test_a_master_that_is_nudged_is_no_placement(shop):
     cell.daemon.post("/mastering", cell.name, gauge="span", master=15.576)
     play(cell, [15.576])
     cell.daemon.post("/mastering/capture", cell.name)
-    play(cell, [15.576] * REST + [15.579] * REST + [OPEN] + [15.540] * REST)
+    play(cell, [15.576] * REST + [15.579] * REST + [OPEN] * REST + [15.540] * REST)
     assert cell.wait_for_value(15.540) == [15.540]
 
 
@@ -115,7 +115,7 @@ def test_a_replug_does_not_store_the_same_placement_again(shop):
     cell.simulator.unplug()
     cell.wait_for(state="offline")
     cell.simulator.replug()
-    play(cell, [15.576] * REST + [OPEN] + [15.540] * REST)
+    play(cell, [15.576] * REST + [OPEN] * REST + [15.540] * REST)
     assert cell.wait_for_value(15.540) == [15.576, 15.540]
 
 
