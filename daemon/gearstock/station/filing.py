@@ -3,8 +3,8 @@
 from dataclasses import asdict, replace
 from datetime import datetime
 
-from gearstock.station.clock import is_within
 from gearstock.gears import Verdict
+from gearstock.station.clock import is_within
 from gearstock.station.guidance import Guidance, guide
 from gearstock.station.job import Job
 from gearstock.station.labels import next_serial
