@@ -1,11 +1,9 @@
 import gc
-import sys
 
 import pytest
 from hypothesis import HealthCheck, settings
 
 from gearstock.store import Store
-from tests.support.daemon import Process
 from tests.support.empty_database import create_if_missing
 from tests.support.programs import require_program
 
@@ -13,7 +11,6 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
 settings.load_profile("seeded")
-Process.may_fork = sys.platform == "linux"
 
 QUIET_BROWSER = ["--disable-quic", "--disable-background-networking", "--disable-component-update"]
 MIGRATING_MODULES = ("test_schema", "test_stored_data", "test_urls", "test_writing", "test_portability")

@@ -12,7 +12,6 @@ import threading
 import httpx
 
 from tests.support.empty_database import create_if_missing
-from tests.support.forking import Forked
 from tests.support.programs import GEARSTOCK
 from tests.support.waiting import DEADLINE, wait_until
 
@@ -72,9 +71,6 @@ def write_station_file(folder, text, parts=None, listen="127.0.0.1:0"):
 class Process:
     """Any gearstock command that serves pages."""
 
-    may_fork = False
-    """The test suite allows it on Linux. Benchmarks, and any command with options for Popen, start in full."""
-
     def __init__(self, command, log_path, **options):
         self.command, self.log_path, self.options = [*map(str, command)], log_path, options
         self.process = self.url = self.http = None
@@ -85,16 +81,9 @@ class Process:
 
     def start(self):
         with self.log_path.open("w") as log:
-            if (
-                self.may_fork
-                and not self.options
-                and self.command[: len(GEARSTOCK)] == [*map(str, GEARSTOCK)]
-            ):
-                self.process = Forked(self.command[1:], self.log_path)
-            else:
-                self.process = subprocess.Popen(
-                    self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **self.options
-                )
+            self.process = subprocess.Popen(
+                self.command, stdin=subprocess.DEVNULL, stdout=log, stderr=log, **self.options
+            )
 
         def printed_url():
             assert self.process.poll() is None, self.log
