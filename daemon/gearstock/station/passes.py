@@ -73,7 +73,7 @@ class Passes:
     @property
     def awaits_later_position(self) -> bool:
         """Whether the screen asks for a position other than the first, to make the last pass whole."""
-        last = last_pass(self.surveys) if self.surveys else []
+        last = last_pass(self.surveys)
         if not last or any(survey.whole for survey in last):
             return False
         return self.slot_in_last_pass(last[-1].measure).position > 1

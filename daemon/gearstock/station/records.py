@@ -3,7 +3,6 @@
 Times are aware and in UTC, lengths in millimetres. A thickness is the normal arc thickness.
 """
 
-import os
 import random
 import time
 from collections.abc import Mapping
@@ -16,9 +15,6 @@ from gearstock.parts.operations import FINAL as FINAL
 
 # Seeded by the system once: asking it for each id would hand the interpreter to another thread.
 _chance = random.Random()
-if hasattr(os, "register_at_fork"):
-    # Forked processes would otherwise make the same ids, and the plant keeps only one record of each.
-    os.register_at_fork(after_in_child=_chance.seed)
 
 
 def new_id() -> str:
