@@ -103,6 +103,14 @@ def test_one_import_runs_at_a_time(shop, daemon):
         assert daemon.http.post("/api/v1/import", content=HEADER).status_code == 429
 
 
+def test_an_import_is_over_once_its_report_has_come(shop, daemon):
+    with daemon.http.stream(
+        "POST", "/api/v1/import?dry_run=1", content=rows_of("R1", 15.48), headers=PROGRESS
+    ) as response:
+        next(line for line in response.iter_lines() if "outcome" in line)
+        assert not jobs(shop)
+
+
 def test_live_readings_are_stored_in_the_middle_of_an_import_and_only_they_are_announced(daemon):
     content = HEADER + "".join(f"2024-03-14T08:00Z,4711,L{n // 5},span,15.47\n" for n in range(2500))
     with (

@@ -171,12 +171,17 @@ def _require_size(size_bytes: int, name: str) -> None:
 
 
 async def _steps(request: Request, daemon: Daemon, options: ImportOptions) -> Steps:
+    """The report comes only when the turn is free, since a client may answer it with the next import."""
     with turn(request, "import", 1):
         async with scratch_folder() as folder:
             await _receive(request, folder / "upload", options.name)
             async with contextlib.aclosing(import_beside(daemon, folder / "upload", options)) as steps:
                 async for step in steps:
-                    yield step
+                    if isinstance(step, Progress):
+                        yield step
+                    else:
+                        report = step
+    yield report
 
 
 async def _receive(request: Request, path: Path, name: str) -> None:
