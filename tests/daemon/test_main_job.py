@@ -68,6 +68,6 @@ def test_a_modbus_gauge_is_live_until_the_foot_switch_stores_it(tmp_path, page, 
             page.keyboard.press("Space")
             # Half the excess over 53.086592, which the simulated gear reads at its target.
             expect(page.locator("#infeed")).to_have_text("75.8")
-            [row] = daemon.rows("select * from readings")
+            [row] = daemon.wait_for_rows("select * from readings")
             assert row["stock_per_flank_mm"] == pytest.approx(0.0305, abs=1e-6)
             assert row["radial_infeed_mm"] == pytest.approx(0.0758717, abs=1e-6)

@@ -159,6 +159,10 @@ class Daemon(Process):
             database.row_factory = sqlite3.Row
             return [dict(row) for row in database.execute(query, values)]
 
+    def wait_for_rows(self, query, *values):
+        """A status, and so a page, can show an action before its commit."""
+        return wait_until(lambda: self.rows(query, *values))
+
 
 @contextlib.contextmanager
 def running_daemon(folder, text, parts=None, **options):

@@ -8,7 +8,6 @@ from playwright.sync_api import expect
 
 from tests.support.daemon import gauge, running_daemon, station
 from tests.support.in_process import run_command
-from tests.support.waiting import wait_until
 
 # In micrometres, the mean squares are: pieces 800, appraisers 0, interaction 50, repeatability 0.5.
 SPANS = {
@@ -62,8 +61,7 @@ def test_a_guided_study_from_its_start_to_its_result(shop, page):
     shop.capture(value=15.47)
     page.get_by_role("button", name="End study").click()
     expect(page.locator("#finish")).to_contain_text("Finish")
-    # The readout moves on before the study's end is committed.
-    wait_until(lambda: shop.rows("SELECT 1 FROM events WHERE kind = 'study_ended' AND station = 'grinder-1'"))
+    shop.wait_for_rows("SELECT 1 FROM events WHERE kind = 'study_ended' AND station = 'grinder-1'")
     page.goto(f"{shop.url}/studies")
     page.get_by_role("row", name=re.compile("grinder-1.*complete")).get_by_role("link").click()
     expect_result(page)

@@ -121,7 +121,7 @@ def test_a_whole_workpiece_by_keyboard_alone(shop, page):
     page.keyboard.up("Space")
     expect(page.locator("#stock")).to_have_text("–")
     expect(page.locator("dialog[open]")).to_have_count(0)
-    finishes = shop.rows(
+    finishes = shop.wait_for_rows(
         "select serial, batch, operator, verdict, passes from finishes where station = 'keys'"
     )
     assert finishes == [
@@ -140,7 +140,7 @@ def test_two_screens_agree_and_a_double_tap_finishes_one_workpiece(shop, page):
     page.locator("#finish").dblclick()
     expect(other.locator("#serial")).to_have_text("2")
     expect(page.locator("#refusal:visible, dialog[open]")).to_have_count(1)
-    assert shop.rows("select serial from finishes where station = 'screens'") == [{"serial": "1"}]
+    assert shop.wait_for_rows("select serial from finishes where station = 'screens'") == [{"serial": "1"}]
 
 
 def test_mastering_temperature_and_a_typed_value_by_touch(shop, page):
