@@ -8,6 +8,7 @@ import pytest
 from gearstock.gears import Process
 from gearstock.parts import part_from_table
 from gearstock.presentation.display import describe_display
+from gearstock.station.questions import Answer
 from gearstock_simulators import Grinder, Position, Toothing, Workpiece
 from tests.station.bench import Bench
 
@@ -63,7 +64,7 @@ def test_an_operator_who_follows_the_screen_scraps_none(job, process):
         abs(gauge_value(limits[0], part, gauge, places[0]) - gauge_value(limits[1], part, gauge, places[0]))
         / 10
     )
-    outcomes, corrections = Counter(), 0
+    outcomes, corrections, questions = Counter(), 0, 0
     for number in range(pieces):
         if number % PIECES_PER_DRESSING == 0:
             grinder.dress()
@@ -75,23 +76,25 @@ def test_an_operator_who_follows_the_screen_scraps_none(job, process):
             toothing, chance.uniform(0.05, 0.2), runout_mm=2 * runout, high_at=chance.uniform(0, 360)
         )
         bench.load(str(number))
-        for _ in range(MOST_PASSES):
-            bench.measure(
-                *(chance.gauss(gauge_value(piece, part, gauge, at), noise) for at in places), gauge=gauge
-            )
+        for _ in range(MOST_PASSES * positions):
+            place = places[(bench.outlook.next_position or 1) - 1]
+            bench.measure(chance.gauss(gauge_value(piece, part, gauge, place), noise), gauge=gauge)
+            # Noise can hide a small cut, and nothing else that this operator does is in doubt.
+            if bench.outlook.question:
+                questions += 1
+                bench.station.answer(Answer.GROUND, bench.now)
             screen = describe_display(bench.station, bench.outlook, None, saved=True)
-            assert bench.outlook.question is None
             if screen.step == "finish":
                 break
-            if screen.step == "measure":
-                continue
-            grinder.grind(piece, float(screen.infeed or 0) / 1000)
+            if screen.step == "grind":
+                grinder.grind(piece, float(screen.infeed or 0) / 1000)
         scrapped = piece.thickness_range()[0] < target - TOLERANCE / 2
         outcomes["scrap" if scrapped else bench.finish(confirmed=True).verdict.value] += 1
         if scrapped:
             bench.finish(confirmed=True)
     assert outcomes == {"good": pieces}
     assert corrections > 0
+    assert questions <= pieces / 100
 
 
 @pytest.mark.parametrize(

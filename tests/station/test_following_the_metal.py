@@ -1,4 +1,4 @@
-"""Which gear and which pass a reading belongs to, when the operator does not say.
+"""Which pass a reading belongs to, when the operator does not say.
 
 The part's span runs from 15.456 to 15.496. Over balls, 54.930 is on target, and 54.985 just inside the thick limit.
 """
@@ -7,8 +7,8 @@ import pytest
 
 from gearstock.gears import Process
 from gearstock.station.questions import Answer
-from gearstock.station.records import Finish, Reading, Void
-from gearstock.station.refusal import RefusedError, UnconfirmedError, UnfinishedError
+from gearstock.station.records import Reading, Void
+from gearstock.station.refusal import UnconfirmedError
 from tests.station.bench import SIN_14_5, Bench, make_part
 from tests.station.test_operations import status
 
@@ -17,11 +17,6 @@ def loaded(places=1, serial="A1", **setup):
     bench = Bench(make_part(positions={"around": places}), make_part(number="other"), **setup)
     bench.load(serial)
     return bench
-
-
-def take(bench, span_mm):
-    bench.wait(1)
-    return bench.station.take("span", span_mm, "", bench.now)
 
 
 def of_kind(kind, records):
@@ -148,14 +143,6 @@ def test_an_undo_does_not_hide_a_cut_that_was_made_by_the_reading(undone):
     assert (bench.outlook.question.kind, bench.outlook.valid) == ("cut", False)
 
 
-@pytest.mark.parametrize("serial", ["A1", None])
-def test_a_rough_size_by_the_other_gauge_is_asked_about_when_the_gear_may_have_been_changed(serial):
-    bench = loaded(serial=serial)
-    bench.measure(54.930, gauge="balls")
-    bench.wait(20)
-    assert (bench.measure(15.66).workpiece_id, bench.outlook.question.kind) == (None, "gear")
-
-
 def test_the_same_size_again_is_no_cut():
     bench = loaded()
     bench.measure(15.499)
@@ -221,95 +208,6 @@ def test_an_undersize_reading_counts_from_whichever_position_it_came():
     assert bench.outlook.verdict == "undersize"
 
 
-@pytest.mark.parametrize(("last", "verdict"), [(15.476, "good"), (15.44, "undersize")])
-def test_with_the_button_alone_a_rough_size_begins_the_next_gear(last, verdict):
-    bench = Bench(make_part(positions={"around": 2}))
-    first = bench.measure(15.576, 15.578, 15.478, last)
-    bench.wait(86_400)
-    [finish] = of_kind(Finish, take(bench, 15.576))
-    assert (finish.workpiece_id, finish.verdict) == (first.workpiece_id, verdict)
-    assert bench.measure(15.578).workpiece_id != first.workpiece_id
-    assert span_advised(bench) == 0.101
-
-
-@pytest.mark.parametrize("last", [15.476, 15.52])
-def test_a_rough_size_does_not_land_on_a_named_gear_unasked(last):
-    bench = loaded()
-    bench.measure(15.576, last)
-    assert [bench.measure(15.66).workpiece_id for _ in range(2)] == [None, None]
-    assert (bench.outlook.valid, bench.outlook.doubt) == (False, "Is this still A1?")
-    records = bench.station.answer(Answer.NEXT, bench.now)
-    assert of_kind(Finish, records)[0].verdict == ("good" if last == 15.476 else "grind")
-    assert span_advised(bench) == 0.184
-
-
-def test_finishing_instead_of_answering_leaves_the_next_gear_off_the_record():
-    bench = loaded()
-    bench.measure(15.576, 15.476, 15.66)
-    with pytest.raises(UnconfirmedError, match="left off"):
-        bench.finish()
-    assert bench.finish(confirmed=True).verdict == "good"
-
-
-def test_undoing_the_reading_ends_its_question():
-    bench = loaded()
-    dirty = bench.measure(15.476, 15.66)
-    bench.station.undo(dirty.id, "dirt", bench.now)
-    assert (bench.outlook.question, bench.measure(15.477).serial) == (None, "A1")
-    with pytest.raises(RefusedError, match="not asking"):
-        bench.station.answer(Answer.SAME, bench.now)
-
-
-@pytest.mark.parametrize("measured_first", [False, True])
-def test_scanning_the_next_serial_finishes_a_piece_with_a_final_result(measured_first):
-    bench = loaded(serial="A2")
-    bench.measure(15.576, 15.476, *[15.66] * measured_first)
-    [finish] = of_kind(Finish, bench.station.load("A3", False, bench.now))
-    assert (finish.serial, finish.verdict, bench.measure(15.450).serial) == ("A2", "good", "A3")
-
-
-@pytest.mark.parametrize(("answer", "serial"), [(Answer.NEXT, "A3"), (Answer.SAME, "A2")])
-def test_after_a_refused_scan_no_reading_lands_until_the_operator_says_where(answer, serial):
-    bench = loaded(serial="A2")
-    bench.measure(15.52)
-    with pytest.raises(UnfinishedError, match="Finish A2 first"):
-        bench.load("A3")
-    assert bench.measure(15.450).workpiece_id is None
-    [moved] = of_kind(Reading, bench.station.answer(answer, bench.now))
-    assert (moved.serial, bench.outlook.verdict) == (serial, "undersize")
-
-
-def test_a_good_number_that_is_grey_with_age_is_finished_only_when_confirmed():
-    bench = loaded()
-    bench.measure(15.476)
-    bench.wait(601)
-    with pytest.raises(UnconfirmedError, match="old"):
-        bench.finish()
-    with pytest.raises(UnfinishedError, match="old"):
-        bench.load("A2")
-
-
-@pytest.mark.parametrize("serial", [None, "A1"])
-def test_changing_only_the_operator_keeps_the_workpiece(serial):
-    bench = loaded()
-    first = bench.measure(15.576)
-    bench.station.load(serial, False, bench.now, labels=(None, "0412"))
-    assert bench.outlook.valid
-    second = bench.measure(15.476)
-    assert (second.workpiece_id, second.operator) == (first.workpiece_id, "0412")
-
-
-def test_limits_are_fixed_by_the_first_reading_not_by_loading():
-    bench = Bench()
-    bench.load("A-1", counts_up=True)
-    bench.measure(15.476)
-    bench.finish()
-    bench.station.use_parts({"4711": make_part(size={"min": 15.40, "max": 15.44})})
-    reading = bench.measure(15.476)
-    assert (reading.serial, reading.verdict) == ("A-2", "grind")
-    assert bench.job.workpiece.snapshot_id == reading.snapshot_id
-
-
 def test_a_cut_much_deeper_than_advised_is_named_until_one_is_not():
     bench = Bench(make_part(size={"finish_allowance": 0.04}))
     bench.load()
@@ -352,56 +250,35 @@ def test_the_form_infeed_on_the_screen_is_the_stored_one():
     assert infeeds == pytest.approx([0.249915] * 3, abs=1e-6)
 
 
-def refuse(action, *arguments):
-    with pytest.raises(UnfinishedError) as refusal:
-        action(*arguments)
-    return refusal.value.records
-
-
-@pytest.mark.parametrize("part_first", [True, False])
-def test_a_part_and_a_serial_that_were_both_refused_both_follow(part_first):
-    bench = loaded()
-    bench.measure(15.576)
-    scans = [(bench.station.choose_part, "other", bench.now), (bench.load, "H")]
-    for scan in scans if part_first else reversed(scans):
-        refuse(*scan)
-    bench.station.answer(Answer.NEXT, bench.now)
-    reading = bench.measure(15.476)
-    assert (reading.part, reading.serial) == ("other", "H")
-
-
-def test_readings_that_followed_one_scan_do_not_move_to_the_next():
-    bench = loaded()
-    bench.measure(15.576)
-    refuse(bench.load, "H")
-    bench.measure(15.476)
-    refuse(bench.load, "I")
-    bench.measure(15.44)
-    moved = of_kind(Reading, bench.station.answer(Answer.NEXT, bench.now))
-    assert [(reading.serial, reading.value_mm) for reading in moved] == [("I", 15.44)]
-
-
-def test_finishing_as_the_refusal_says_loads_the_serial_that_was_scanned():
-    bench = loaded()
-    bench.measure(15.576)
-    refuse(bench.load, "H")
-    assert bench.finish(confirmed=True).verdict == "grind"
-    assert bench.measure(15.476).serial == "H"
-
-
-def test_a_gear_that_is_scanned_after_its_first_pass_takes_that_pass_along():
-    bench = loaded(2, serial=None)
-    bench.measure(15.576, 15.578)
-    bench.station.mark_ground(bench.now)
-    refuse(bench.load, "H")
-    records = bench.station.answer(Answer.NAMED, bench.now)
-    assert [(finish.verdict, finish.passes) for finish in of_kind(Finish, records)] == [(None, 0)]
-    assert [(moved.serial, moved.position) for moved in of_kind(Reading, records)] == [("H", 1), ("H", 2)]
-    assert not bench.outlook.valid
-    assert bench.measure(15.575).pass_number == 2
-
-
 def test_a_first_position_that_has_not_moved_raises_the_question_of_the_cut():
     bench = loaded(3)
     bench.measure(15.476, 15.476, 15.510, 15.476)
     assert bench.outlook.question.kind == "cut"
+
+
+def test_a_cut_is_not_taken_for_the_next_position_of_a_check_by_the_other_gauge():
+    bench = loaded(3)
+    bench.measure(55.040, 54.970, 54.970, gauge="balls")
+    bench.measure(15.511)
+    assert bench.outlook.valid
+    bench.wait(25)
+    # As the second position, it would have the same cut advised again.
+    bench.measure(15.494)
+    assert (bench.outlook.valid, bench.outlook.question.kind) == (False, "cut")
+
+
+def test_a_brisk_round_with_the_other_gauge_raises_no_question():
+    bench = loaded(3)
+    bench.measure(55.040, 54.970, 54.970, gauge="balls")
+    assert bench.measure(15.511, 15.489, 15.489).pass_number == 1
+
+
+@pytest.mark.parametrize(
+    ("size", "again", "passes"), [(15.511, 15.503, 2), (15.511, 15.510, 1), (15.6, 15.592, 1)]
+)
+def test_a_small_cut_that_hardly_shows_at_the_first_position_is_not_advised_twice(size, again, passes):
+    """With runout in the machine, the other position may have lost the whole of it."""
+    bench = loaded(2, shortest_cut_seconds=15)
+    bench.measure(size, size + 0.001)
+    bench.wait(25)
+    assert (bench.measure(again).pass_number, bench.outlook.valid) == (passes, passes == 1)

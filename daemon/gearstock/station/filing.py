@@ -31,8 +31,11 @@ class Filing:
         if memory.question and memory.question.detail["kind"]:
             detail = memory.question.detail
             next_job = NextJob(**detail["next_job"]) if detail["next_job"] else None
+            before_cut = None if detail.get("before_cut") is None else tuple(detail["before_cut"])
             if memory.held_readings or next_job:
-                self.question = Question(QuestionKind(detail["kind"]), memory.held_readings, next_job)
+                self.question = Question(
+                    QuestionKind(detail["kind"]), memory.held_readings, next_job, before_cut
+                )
 
     def guidance(self) -> Guidance | None:
         job = self._job
@@ -43,8 +46,13 @@ class Filing:
     def forget_loose(self) -> None:
         self._loose = []
 
-    def note_ground(self) -> None:
+    def note_ground(self, now: datetime) -> list[Record]:
+        passes, question = self._job.passes, self.question
         self._ground_after = self._loose[-1].id if self._loose else None
+        if question:
+            # The cut may be the next gear's, so it waits for the answer as the readings do.
+            return self._ask(replace(question, before_cut=tuple(it.id for it in question.held)), now)
+        return [] if passes.ground_since else self._job.mark_ground([it.id for it in passes.readings], now)
 
     def file(self, reading: Reading) -> list[Record]:
         """Takes a reading that names no workpiece yet."""
@@ -154,7 +162,9 @@ class Filing:
         if self.question:
             held = tuple(reading for reading in self.question.held if reading.id != reading_id)
             still_open = held or self.question.next_job
-            records += self._ask(replace(self.question, held=held) if still_open else None, now)
+            records += (
+                self._ask(replace(self.question, held=held), now) if still_open else self.stay_with_gear(now)
+            )
         if job.overcut and was_evidence:
             cut = last_cut(job.scale, job.passes.surveys) if job.measured else None
             records += job.note_cut(cut or replace(job.overcut, too_deep=False), now)
@@ -168,7 +178,8 @@ class Filing:
         question = self.question
         # Readings that followed an earlier scan may be that gear's, and must not move to this one.
         held = question.held if question and question.next_job in (None, next_job) else ()
-        return self._ask(Question(QuestionKind.GEAR, held, next_job), now)
+        before_cut = question.before_cut if question else None
+        return self._ask(Question(QuestionKind.GEAR, held, next_job, before_cut), now)
 
     def with_waiting(self, wanted: NextJob) -> NextJob:
         """A part, an operation and a serial that were refused one after the other belong together."""
@@ -190,12 +201,18 @@ class Filing:
             "kind": question and question.kind.value,
             "reading_ids": [reading.id for reading in question.held] if question else [],
             "next_job": asdict(question.next_job) if question and question.next_job else None,
+            "before_cut": question and question.before_cut,
         }
         return [job.event("question", detail, now)]
 
     def drop_question(self, now: datetime) -> list[Record]:
         """Its readings stay in the history, on no workpiece."""
         return self._ask(None, now)
+
+    def stay_with_gear(self, now: datetime) -> list[Record]:
+        """Ends a question that holds no reading. A cut that was announced meanwhile counts for the open piece."""
+        ground = self.question and self.question.before_cut is not None
+        return self.drop_question(now) + (self.note_ground(now) if ground else [])
 
     @property
     def held_may_be_own(self) -> bool:
@@ -207,13 +224,15 @@ class Filing:
         return question.kind is QuestionKind.CUT or not rough
 
     def count_held(self, now: datetime, by: str | None) -> list[Record]:
-        """Adds the held readings to the last pass."""
-        job, held = self._job, self.question.held if self.question else ()
+        """Adds the held readings to the last pass, unless Ground was pressed before them."""
+        steps = self.question.in_order() if self.question else []
         records = self.drop_question(now)
-        for reading in held:
-            void, copy = self._moved(reading, now, by)
-            slot = job.passes.slot_in_last_pass(copy.measures) if job.measured else Slot(1, 1)
-            records += [void, *self._add(copy, slot)]
+        for reading in steps:
+            if reading is None:
+                records += self.note_ground(now)
+            else:
+                void, copy = self._moved(reading, now, by)
+                records += [void, *self._add(copy, self._job.passes.next_slot(copy.measures))]
         return records
 
     @property
@@ -243,7 +262,10 @@ class Filing:
             records += self.load_next(question.next_job, now)
         elif answer is Answer.NAMED and question.next_job:
             records += self._name_piece(question.next_job, now, by)
-        for reading in question.held:
+        for reading in question.in_order():
+            if reading is None:
+                records += self.note_ground(now)
+                continue
             if (reading.snapshot_id, reading.operation) != (job.snapshot.id, job.part.operation):
                 continue
             void, copy = self._moved(reading, now, by)
@@ -255,7 +277,7 @@ class Filing:
             elif answer is Answer.GROUND:
                 records += self._add(copy, job.passes.slot_in_new_pass())
             else:
-                records += self._add(copy, job.passes.slot_in_last_pass(copy.measures))
+                records += self._add(copy, job.passes.next_slot(copy.measures))
         return records
 
     def following(self) -> NextJob | None:

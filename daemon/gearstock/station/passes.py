@@ -70,6 +70,11 @@ class Passes:
         taken = [reading.position for reading in own.readings] if own else []
         return Slot(self.surveys[-1].pass_number, min(range(1, self.positions + 1), key=taken.count))
 
+    def next_slot(self, measure: Measure) -> Slot:
+        """For a reading with no cut before it but one that the operator announced."""
+        begins = self.ground_since or not self.surveys
+        return self.slot_in_new_pass() if begins else self.slot_in_last_pass(measure)
+
     @property
     def awaits_later_position(self) -> bool:
         """Whether the screen asks for a position other than the first, to make the last pass whole."""

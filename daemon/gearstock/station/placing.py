@@ -26,6 +26,8 @@ from gearstock.station.verdict import Survey, judge_surveys, last_pass
 
 # Nobody puts one gauge down, grinds and picks up another in less than this, whatever the station file says.
 CHANGE_OF_GAUGE_SECONDS = 10.0
+# The share of a clear difference that is still more than a gauge's last digit.
+FAINT_SHARE = 0.25
 
 
 class NextGear:
@@ -112,8 +114,7 @@ class Placing:
         before = self._pass_before
         if not before or not advised_mm(before) or self.passes.was_ground_after(before[-1].readings[-1]):
             return False
-        thinnest = min(self._last, key=lambda survey: survey.thinnest_mm)
-        came_off_mm = _under(self.scale, (thinnest.measure, thinnest.thinnest_mm), before)
+        came_off_mm = self._came_off_mm(before)
         runout_mm = max(survey.spread_mm for survey in before)
         half_cut_mm = self._half_cut_mm(before)
         # No infeed stands during a pass, so only a drop far beyond the scatter speaks for a cut.
@@ -141,9 +142,11 @@ class Placing:
         advised = self._was_advised
         if advised and drop_mm >= self._clear_mm:
             return True
-        round_under_way = not own.whole and own is self._last[-1]
-        if round_under_way or not self._may_be_cut:
+        if not self._may_be_cut:
             return False
+        if not own.whole and own is self._last[-1]:
+            # The second gauge is going round, but the first one's infeed is still on the screen.
+            return None if advised and not self._within(CHANGE_OF_GAUGE_SECONDS) else False
         # A cut that is large enough to show, and does not show at the first position, may not have been made.
         unmoved = self._half_cut_mm(self._last) >= self._clear_mm / 2 and own.sizes_mm[0] <= self.size[1]
         if self.passes.positions > 1 and self._new_round_finds_thick_teeth(own) and not unmoved:
@@ -186,14 +189,17 @@ class Placing:
         A pass that began with an extra check, and no cut, may never have met the thickest tooth.
         """
         surveys, found = self.passes.surveys, self._last
-        thinnest = min(found, key=lambda survey: survey.thinnest_mm)
         while before := last_pass(surveys[: -len(found)]):
-            came_off_mm = _under(self.scale, (thinnest.measure, thinnest.thinnest_mm), before)
-            shows = came_off_mm >= (self._half_cut_mm(before) or self._clear_mm)
+            shows = self._came_off_mm(before) >= (self._half_cut_mm(before) or self._clear_mm)
             if shows or self.passes.was_ground_after(before[-1].readings[-1]):
                 break
             found = [*before, *found]
         return found
+
+    def _came_off_mm(self, earlier: list[Survey]) -> float:
+        """How far the last pass reaches under an earlier one."""
+        thinnest = min(self._last, key=lambda survey: survey.thinnest_mm)
+        return _under(self.scale, (thinnest.measure, thinnest.thinnest_mm), earlier)
 
     @property
     def _whole(self) -> bool:
@@ -217,7 +223,12 @@ class Placing:
         under_thickest_mm = max(
             self.scale.excess((s.measure, s.thickest_mm), self.size) for s in self._since_sure_cut
         )
-        return under_thickest_mm >= min(self._half_cut_mm(self._last) or self._clear_mm, self._clear_mm)
+        half_cut_mm = self._half_cut_mm(self._last)
+        least_mm = min(half_cut_mm or self._clear_mm, self._clear_mm)
+        if self.passes.positions > 1 and 0 < 2 * half_cut_mm < tolerance_mm(self.scale.part) + self._clear_mm:
+            # A machine with runout can all but miss one position with a small cut, and take the whole of it elsewhere.
+            least_mm = min(least_mm, self._clear_mm * FAINT_SHARE)
+        return under_thickest_mm >= least_mm
 
     @property
     def _with_undone(self) -> list[Reading]:

@@ -48,3 +48,12 @@ class Question:
     kind: QuestionKind
     held: tuple[Reading, ...] = ()
     next_job: NextJob | None = None
+    before_cut: tuple[str, ...] | None = None
+    """If Ground was pressed meanwhile, the ids of the readings that were held by then."""
+
+    def in_order(self) -> list[Reading | None]:
+        """The held readings, with None where Ground was last pressed."""
+        steps: list[Reading | None] = list(self.held)
+        if self.before_cut is not None:
+            steps.insert(sum(reading.id in self.before_cut for reading in self.held), None)
+        return steps

@@ -251,7 +251,7 @@ class Station:
         if len(job.aside) >= MOST_ASIDE:
             raise RefusedError(operations.TOO_MANY_ASIDE(most=MOST_ASIDE))
         following = self.filing.following()
-        return self.filing.drop_question(now) + job.put_aside(now) + self._load_following(following, now)
+        return self.filing.stay_with_gear(now) + job.put_aside(now) + self._load_following(following, now)
 
     def take_up(self, workpiece_id: str, now: datetime) -> list[Record]:
         self._require_no_study()
@@ -335,15 +335,11 @@ class Station:
         return records
 
     def mark_ground(self, now: datetime) -> list[Record]:
-        passes, question = self.job.passes, self.filing.question
+        question = self.filing.question
         if question and question.kind is QuestionKind.CUT:
             return self.answer(Answer.GROUND, now)
         self.cast_doubt(doubts.GROUND())
-        self.filing.note_ground()
-        # While it is open which gear this is, the cut may be the next one's.
-        if question or passes.ground_since:
-            return []
-        return self.job.mark_ground([reading.id for reading in passes.readings], now)
+        return self.filing.note_ground(now)
 
     def start_set_up(self, now: datetime, by: str | None = None) -> list[Record]:
         """The wheel was dressed, or the machine set up anew: earlier pieces say nothing about its wear."""
