@@ -67,6 +67,8 @@ class Taken:
     gauge: str
     size: float
     time: object
+    named: bool = False
+    """It is on a record that has the gear's serial, without which no later visit can know of it."""
     extra: bool = False
     """A check on any tooth after all positions were in. It cannot stand in for one that is undone."""
 
@@ -112,7 +114,7 @@ class ShopFloor(Bench):
         """For another visit, at the operation that is chosen now."""
         self.counts["came back"] += 1
         thin = limits_of(gear.part)[0]
-        recorded = (each for taken in self._on_record.values() for each in taken.values())
+        recorded = (each for taken in self._on_record.values() for each in taken.values() if each.named)
         condemned = any(each.gear.metal is gear.metal and each.size < thin - 1e-9 for each in recorded)
         self.counts["came back as scrap"] += condemned
         self.gear = Gear(
@@ -247,6 +249,7 @@ class ShopFloor(Bench):
             assert all(each.gear is taken.gear for each in self.on_record(reading.workpiece_id)), "wrong gear"
             assert reading.serial in (None, taken.gear.serial), "wrong gear: its serial"
             assert reading.operation == taken.gear.operation, "wrong operation"
+            taken.named = reading.serial is not None
             self._on_record.setdefault(reading.workpiece_id, {})[reading.id] = taken
 
     def is_wholly_measured(self, final):
