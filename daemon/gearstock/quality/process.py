@@ -1,7 +1,9 @@
 """Judging a part's process from the final sizes in the history. Everything here is arc thickness."""
 
 import operator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
+from functools import partial
 from statistics import fmean
 
 from gearstock.files import InputError
@@ -16,7 +18,7 @@ from gearstock.quality.capability import (
 )
 from gearstock.quality.changes import SizeChange, size_changes
 from gearstock.quality.charts import LEAST_PIECES, LEAST_SUBGROUPS, Chart
-from gearstock.quality.sample import Piece, SetUp, set_ups_among, take_sample
+from gearstock.quality.sample import Piece, Sample, SetUp, set_ups_among, take_sample
 from gearstock.quality.shape import Normality
 from gearstock.quality.spread import LARGEST_SUBGROUP, SAME_SIZE, USUAL_SUBGROUP, Estimator
 from gearstock.station.records import FINAL
@@ -122,12 +124,35 @@ def judge_process(
     wanted = replace(
         wanted, operation=operation if operation in known else spelt.get(operation.casefold(), operation)
     )
-    assert wanted.part is not None
     sample = take_sample(history, wanted, last)
+    sizes, limits = sample.sizes, sample.limits
+    charted = partial(_charted, history, wanted, sample, estimator, subgroup_size)
+    if limits is None:
+        report = charted()
+        report.notes.extend(_nothing_found(report, known))
+    elif obstacle := _obstacle(sample, estimator, subgroup_size):
+        report = replace(charted(), notes=[obstacle])
+    else:
+        within = estimator.sigma(sizes, subgroup_size)
+        # The indices are worked out in another process, so the charts need not wait for them.
+        with ThreadPoolExecutor(1, "indices") as beside:
+            found = beside.submit(call, indices, sizes, limits.thinnest_mm, limits.thickest_mm, within)
+            report = replace(charted(), **found.result())
+        report.notes.extend(_cautions(report, len(sample.stations)))
+    if sample.cut_short:
+        report.notes.append(f"These are the latest {last:,} pieces. Older ones are left out.")
+    return report
+
+
+def _charted(
+    history: History, wanted: Filter, sample: Sample, estimator: Estimator, subgroup_size: int
+) -> ProcessReport:
+    """The report without its indices and notes."""
+    assert wanted.part is not None
     sizes, latest, verdicts = sample.sizes, sample.limits, sample.verdicts
     operations = history.part(sample.snapshot_id).operation_names if sample.snapshot_id else ()
     xbar, r = charts.subgroup_charts(sizes, subgroup_size)
-    report = ProcessReport(
+    return ProcessReport(
         part=wanted.part,
         operation=wanted.operation or FINAL,
         n=len(sizes),
@@ -152,18 +177,6 @@ def judge_process(
         set_ups=set_ups_among(history, sample, wanted.part),
         size_changes=size_changes(history, wanted, operations),
     )
-    if not sizes:
-        report.notes.extend(_nothing_found(report, known))
-    elif obstacle := _obstacle(report, estimator):
-        report = replace(report, notes=[obstacle])
-    else:
-        assert latest is not None
-        within = estimator.sigma(sizes, subgroup_size)
-        report = replace(report, **call(indices, sizes, latest.thinnest_mm, latest.thickest_mm, within))
-        report.notes.extend(_cautions(report, len(sample.stations)))
-    if sample.cut_short:
-        report.notes.append(f"These are the latest {last:,} pieces. Older ones are left out.")
-    return report
 
 
 def _nothing_found(report: ProcessReport, operations: list[str]) -> list[str]:
@@ -174,22 +187,20 @@ def _nothing_found(report: ProcessReport, operations: list[str]) -> list[str]:
     return notes
 
 
-def _obstacle(report: ProcessReport, estimator: Estimator) -> str | None:
-    count, sizes = report.n, report.individuals.values
-    if (alike := report.n_with_these_limits) < count:
+def _obstacle(sample: Sample, estimator: Estimator, subgroup_size: int) -> str | None:
+    count, sizes = len(sample.sizes), sample.sizes
+    if (alike := sample.with_these_limits) < count:
         return (
             "The limits changed within this range, so no index is given. "
             f"The latest limits hold for the last {alike:,} of these {count:,} pieces."
         )
     if count < LEAST_PIECES:
         return f"Too few pieces for control limits or indices: they take {LEAST_PIECES}, and this range has {count}."
-    if report.individuals.centre is None:
+    if Estimator.MOVING_RANGE.sigma(sizes, 2) <= SAME_SIZE:
         return "The sizes show no variation, so no index can be had. The gauge may be too coarse for this process."
-    if estimator is not Estimator.MOVING_RANGE and len(report.xbar.values) < LEAST_SUBGROUPS:
-        return (
-            f"Too few pieces for a sigma from subgroups: it takes {LEAST_SUBGROUPS * report.subgroup_size}."
-        )
-    if estimator.sigma(sizes, report.subgroup_size) <= SAME_SIZE:
+    if estimator is not Estimator.MOVING_RANGE and count // subgroup_size < LEAST_SUBGROUPS:
+        return f"Too few pieces for a sigma from subgroups: it takes {LEAST_SUBGROUPS * subgroup_size}."
+    if estimator.sigma(sizes, subgroup_size) <= SAME_SIZE:
         return "The sizes show no variation within their subgroups. Take sigma from the moving range."
     return None
 

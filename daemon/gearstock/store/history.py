@@ -18,7 +18,9 @@ from sqlalchemy import (
     Text,
     bindparam,
     func,
+    literal,
     select,
+    union_all,
 )
 
 from gearstock.files import InputError
@@ -275,7 +277,8 @@ class History:
 
     def known_labels(self) -> KnownLabels:
         with self.connect() as connection:
-            return KnownLabels(**{f"{name}s": _sorted(connection, it) for name, it in _LABELS.items()})
+            found = sorted(rows.fetch(connection, _ALL_LABELS))
+        return KnownLabels(**{f"{name}s": [value for value, of in found if of == name] for name in _LABELS})
 
     def _batches(self, wanted: Filter, columns: Select[Any]) -> Iterator[Sequence[Any]]:
         stored = Unindexed(readings.c.sequence) <= self.last_sequence()
@@ -317,6 +320,7 @@ _OPERATIONS_OF_PART = _distinct(finishes.c.operation, finishes.c.part == bindpar
 _LABELS = {
     name: _distinct(contexts.c[name]) for name in ("part", "station", "gauge", "operator", "operation")
 }
+_ALL_LABELS = union_all(*(values.add_columns(literal(name, Text)) for name, values in _LABELS.items()))
 
 
 def _sorted(connection: Connection, values: Select[Any], **parameters: str) -> list[str]:

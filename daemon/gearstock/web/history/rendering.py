@@ -9,7 +9,7 @@ from fastapi.responses import HTMLResponse
 
 from gearstock.auth.roles import Role
 from gearstock.gears import display
-from gearstock.web.history.labels import spelt_out
+from gearstock.web.history.labels import label_markup, spelt_out
 from gearstock.web.languages import reader_language
 from gearstock.web.pages import render
 from gearstock.web.times import local_time
@@ -38,6 +38,7 @@ def render_history(request: Request, name: str, *, status_code: int = 200, **val
         cause_of=lambda reading: stored_text(reading.cause or "", reading.cause_code, reader),
         address=address,
         display=display,
+        label_markup=label_markup,
         local_time=local_time,
         spelt_out=spelt_out,
         now=datetime.now(UTC),
