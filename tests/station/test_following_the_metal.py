@@ -274,11 +274,38 @@ def test_a_brisk_round_with_the_other_gauge_raises_no_question():
 
 
 @pytest.mark.parametrize(
-    ("size", "again", "passes"), [(15.511, 15.503, 2), (15.511, 15.510, 1), (15.6, 15.592, 1)]
+    ("first", "again", "asks"), [(15.511, 15.503, True), (15.511, 15.510, False), (15.6, 15.592, False)]
 )
-def test_a_small_cut_that_hardly_shows_at_the_first_position_is_not_advised_twice(size, again, passes):
+def test_a_small_cut_that_hardly_shows_at_the_first_position_is_not_advised_twice(first, again, asks):
     """With runout in the machine, the other position may have lost the whole of it."""
     bench = loaded(2, shortest_cut_seconds=15)
-    bench.measure(size, size + 0.001)
+    bench.measure(first, first + 0.001)
     bench.wait(25)
-    assert (bench.measure(again).pass_number, bench.outlook.valid) == (passes, passes == 1)
+    bench.measure(again)
+    assert (bool(bench.outlook.question), bench.outlook.valid) == (asks, not asks)
+
+
+@pytest.mark.parametrize(
+    ("gauge", "sizes"), [("span", [15.510, 15.514, 15.510]), ("balls", [55.02, 55.03, 55.02])]
+)
+def test_a_slow_second_round_that_finds_the_same_sizes_raises_no_question(gauge, sizes):
+    bench = loaded(3, shortest_cut_seconds=15)
+    bench.measure(15.510, 15.514, 15.510)
+    for size in sizes:
+        bench.wait(20)
+        assert (bench.measure(size, gauge=gauge).pass_number, bench.outlook.valid) == (1, True)
+
+
+@pytest.mark.parametrize(("pause", "valid"), [(5, True), (40, False)])
+def test_ground_as_a_late_answer_may_mean_a_later_cut_and_gives_no_infeed(pause, valid):
+    bench = loaded(shortest_cut_seconds=15)
+    bench.measure(15.576)
+    bench.wait(20)
+    bench.measure(55.17, gauge="balls")
+    assert bench.outlook.question.kind == "cut"
+    bench.wait(pause)
+    bench.station.mark_ground(bench.now)
+    assert bench.outlook.valid == valid
+    bench.wait(70)
+    bench.measure(15.476)
+    assert bench.finish().verdict == "good"

@@ -215,3 +215,35 @@ def test_a_gear_that_was_ground_after_a_doubted_reading_is_not_finished_as_good(
     assert bench.measure(15.491).workpiece_id is None
     bench.station.mark_ground(bench.now)
     assert bench.finish(confirmed=True).verdict is None
+
+
+def test_a_gear_that_was_ground_after_a_refused_scan_is_not_finished_as_good():
+    bench = loaded()
+    bench.measure(15.490)
+    bench.wait(601)
+    refuse(bench.load, "H")
+    bench.station.mark_ground(bench.now)
+    assert bench.finish(confirmed=True).verdict is None
+
+
+@pytest.mark.parametrize("ground", [False, True])
+@pytest.mark.parametrize("answer", [Answer.SAME, Answer.NEXT])
+def test_an_answer_does_not_bring_back_a_number_from_before_a_suspect_reading(answer, ground):
+    bench = loaded()
+    bench.measure(15.576)
+    refuse(bench.load, "H")
+    bench.measure(15.576)
+    if ground:
+        bench.station.mark_ground(bench.now)
+    bench.measure(21.6)
+    bench.station.answer(answer, bench.now)
+    assert not bench.outlook.valid
+
+
+def test_after_a_restart_undo_still_offers_the_held_reading_first(tmp_path):
+    bench = StoredBench(tmp_path)
+    with contextlib.closing(bench.store):
+        bench.load()
+        bench.measure(15.44, 15.66)
+        bench.restart()
+    assert [reading.value_mm for reading in bench.station.undoable()] == [15.66, 15.44]

@@ -1,5 +1,6 @@
 """Putting each reading on its gear's record, and holding it back while a question is open."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from datetime import datetime
 
@@ -10,7 +11,7 @@ from gearstock.station.job import Job
 from gearstock.station.labels import next_serial
 from gearstock.station.machine_check import last_cut
 from gearstock.station.passes import Slot
-from gearstock.station.placing import NextGear, Placing, is_plainly_rough
+from gearstock.station.placing import NextGear, Placing, could_be_cut_since, is_plainly_rough
 from gearstock.station.questions import Answer, NextJob, Question, QuestionKind
 from gearstock.station.records import Reading, Record, StationMemory, Void, new_id
 from gearstock.station.scale import tolerance_mm
@@ -209,8 +210,15 @@ class Filing:
         """Its readings stay in the history, on no workpiece."""
         return self._ask(None, now)
 
+    def close_unanswered(self, now: datetime) -> list[Record]:
+        """For a piece that is finished with its question open."""
+        if self.held_may_be_own:
+            return self._count_held(now)
+        # Only a reading shows that another gear was on the machine, and may have had the cut.
+        return self.drop_question(now) if self.question and self.question.held else self.stay_with_gear(now)
+
     def stay_with_gear(self, now: datetime) -> list[Record]:
-        """Ends a question that holds no reading. A cut that was announced meanwhile counts for the open piece."""
+        """Ends a question with no reading to file. A cut that was announced meanwhile counts for the open piece."""
         ground = self.question and self.question.before_cut is not None
         return self.drop_question(now) + (self.note_ground(now) if ground else [])
 
@@ -223,7 +231,7 @@ class Filing:
         rough = is_plainly_rough(self._job.scale, question.held[0].thickness_mm or 0.0)
         return question.kind is QuestionKind.CUT or not rough
 
-    def count_held(self, now: datetime, by: str | None) -> list[Record]:
+    def _count_held(self, now: datetime) -> list[Record]:
         """Adds the held readings to the last pass, unless Ground was pressed before them."""
         steps = self.question.in_order() if self.question else []
         records = self.drop_question(now)
@@ -231,7 +239,7 @@ class Filing:
             if reading is None:
                 records += self.note_ground(now)
             else:
-                void, copy = self._moved(reading, now, by)
+                void, copy = self._moved(reading, now, None)
                 records += [void, *self._add(copy, self._job.passes.next_slot(copy.measures))]
         return records
 
@@ -253,11 +261,8 @@ class Filing:
         job, question = self._job, self.question
         assert question is not None
         records = self.drop_question(now)
-        undersize = any(reading.verdict is Verdict.UNDERSIZE for reading in question.held)
-        if answer is Answer.GROUND and job.passes.awaits_later_position and not undersize:
-            # One operator begins at the first position after a cut, and another goes where the screen asked. A wrong
-            # guess would have one place measured twice and another never, so the new pass is measured from its start.
-            return records + job.mark_ground([reading.id for reading in job.passes.readings], now)
+        if answer is Answer.GROUND and not self._can_begin_pass(question.held, now):
+            return records + self.note_ground(now)
         if answer is Answer.NEXT:
             records += self.load_next(question.next_job, now)
         elif answer is Answer.NAMED and question.next_job:
@@ -279,6 +284,18 @@ class Filing:
             else:
                 records += self._add(copy, job.passes.next_slot(copy.measures))
         return records
+
+    def _can_begin_pass(self, held: Sequence[Reading], now: datetime) -> bool:
+        """Whether readings that the operator says are from after a cut can be filed so. Otherwise they are taken again.
+
+        After a cut in mid-pass, one operator begins at the first position, and another goes where the screen asked.
+        A wrong guess would have one place measured twice and another never. And a late answer is the same press as
+        Ground, so it may mean a cut after these readings, whose infeed would then be advised twice.
+        """
+        if any(reading.verdict is Verdict.UNDERSIZE for reading in held):
+            return True
+        job = self._job
+        return not (job.passes.awaits_later_position or could_be_cut_since(held[-1], job.setup, now))
 
     def following(self) -> NextJob | None:
         """What was refused while the piece was open, or else the next counted serial."""

@@ -44,6 +44,10 @@ def advised_mm(surveys: list[Survey]) -> float:
     return max(reading.shown_infeed_mm or 0.0 for survey in surveys for reading in survey.readings)
 
 
+def could_be_cut_since(reading: Reading, setup: StationSetup, now: datetime) -> bool:
+    return not is_within(max(setup.shortest_cut_seconds, CHANGE_OF_GAUGE_SECONDS), reading.time, now)
+
+
 def is_left_too_long(passes: Passes, setup: StationSetup, now: datetime) -> bool:
     """Half a measurement from long ago is begun again: anything may have happened since."""
     whole = any(survey.whole for survey in last_pass(passes.surveys))
@@ -92,7 +96,7 @@ class Placing:
         elif not self._whole:
             cut = None if self._may_be_cut_before_undo else self._cut_during_measuring()
             if cut and passes.awaits_later_position:
-                cut = None  # It cannot simply begin a pass: `Filing.answer` says why.
+                cut = None  # It cannot simply begin a pass: `Filing._can_begin_pass` says why.
         elif not any(self.scale.is_too_thick(survey.thickest_mm) for survey in self._last):
             cut = self._cut_to_target()
         elif own := passes.survey_by(self.size[0]):
@@ -142,11 +146,12 @@ class Placing:
         advised = self._was_advised
         if advised and drop_mm >= self._clear_mm:
             return True
+        in_doubt = advised and could_be_cut_since(self.passes.readings[-1], self.setup, self.now)
         if not self._may_be_cut:
-            return False
+            return None if in_doubt and self._may_be_faint_cut(own) else False
         if not own.whole and own is self._last[-1]:
             # The second gauge is going round, but the first one's infeed is still on the screen.
-            return None if advised and not self._within(CHANGE_OF_GAUGE_SECONDS) else False
+            return None if in_doubt else False
         # A cut that is large enough to show, and does not show at the first position, may not have been made.
         unmoved = self._half_cut_mm(self._last) >= self._clear_mm / 2 and own.sizes_mm[0] <= self.size[1]
         if self.passes.positions > 1 and self._new_round_finds_thick_teeth(own) and not unmoved:
@@ -223,12 +228,13 @@ class Placing:
         under_thickest_mm = max(
             self.scale.excess((s.measure, s.thickest_mm), self.size) for s in self._since_sure_cut
         )
-        half_cut_mm = self._half_cut_mm(self._last)
-        least_mm = min(half_cut_mm or self._clear_mm, self._clear_mm)
-        if self.passes.positions > 1 and 0 < 2 * half_cut_mm < tolerance_mm(self.scale.part) + self._clear_mm:
-            # A machine with runout can all but miss one position with a small cut, and take the whole of it elsewhere.
-            least_mm = min(least_mm, self._clear_mm * FAINT_SHARE)
-        return under_thickest_mm >= least_mm
+        return under_thickest_mm >= min(self._half_cut_mm(self._last) or self._clear_mm, self._clear_mm)
+
+    def _may_be_faint_cut(self, own: Survey) -> bool:
+        """With runout in the machine, a small cut can all but miss the first position, and be whole at the others."""
+        small = 2 * self._half_cut_mm(self._last) < tolerance_mm(self.scale.part) + self._clear_mm
+        drop_mm = own.sizes_mm[0] - self.size[1]
+        return self.passes.positions > 1 and small and drop_mm >= self._clear_mm * FAINT_SHARE
 
     @property
     def _with_undone(self) -> list[Reading]:

@@ -159,7 +159,7 @@ class Station:
     def answer(self, answer: Answer, now: datetime, by: str | None = None) -> list[Record]:
         if answer not in self.filing.answers:
             raise RefusedError(refusals.NOT_ASKING())
-        doubt = self.doubt
+        doubt = self.doubt or (doubts.SUSPECT() if self.shown and self.shown.thickness_mm is None else None)
         if answer is Answer.NEXT:
             self.clear_screen()
         records = self.filing.answer(answer, now, by)
@@ -177,7 +177,9 @@ class Station:
         workpiece_id = self.job.workpiece.id if self.job.workpiece else None
         study_id = self.study.id if self.study else None
         held = self.filing.question.held if self.filing.question else ()
-        found = {reading.id: reading for reading in (self.shown, *reversed(held)) if reading}
+        # After a restart the screen has the piece's last reading, which is older than those that are held.
+        shown = None if held and self.shown in self.job.passes.readings else self.shown
+        found = {reading.id: reading for reading in (shown, *reversed(held)) if reading}
         for reading in reversed(self.recent.chosen):
             if reading.id in found:
                 continue
@@ -325,7 +327,7 @@ class Station:
         ):
             raise UnconfirmedError(objection)
         following = self.filing.following()
-        records = filing.count_held(now, None) if filing.held_may_be_own else filing.drop_question(now)
+        records = filing.close_unanswered(now)
         self._show(records)
         return records + job.close(now) + self._load_following(following, now)
 
