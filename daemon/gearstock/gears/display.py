@@ -7,6 +7,8 @@ from gearstock.gears.terms import Measure, Units
 # A share of the last digit shown: float noise must not tip an exact figure over to the next one.
 _NOISE = 1e-5
 
+_SIZE_DECIMALS = {Units.INCH: 5, Units.MM: 4}
+
 _MEASURE_NAMES = {
     Measure.SPAN: "span",
     Measure.BALLS: "ball size",
@@ -21,12 +23,10 @@ def format_length(mm: float, units: Units, *, toward_mm: float | None = None) ->
 
     It is rounded to the nearest, or else in the direction of `toward_mm`.
     """
-    decimals = 5 if units == Units.INCH else 4
-    length = units.from_mm(mm)
+    decimals, length = _SIZE_DECIMALS[units], units.from_mm(mm)
     if toward_mm is not None and abs(units.from_mm(toward_mm) - length) >= 10**-decimals:
         length = _round_up(length, decimals) if toward_mm > mm else _round_down(length, decimals)
-    text = f"{length:z.{decimals}f}"
-    return text if units == Units.INCH else text.removesuffix("0")
+    return f"{length:z.5f}" if decimals == 5 else f"{length:z.4f}".removesuffix("0")
 
 
 def format_limits(one_mm: float, other_mm: float, units: Units) -> tuple[str, str]:

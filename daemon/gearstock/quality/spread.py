@@ -7,7 +7,7 @@ import math
 from collections.abc import Sequence
 from enum import StrEnum
 from functools import cache
-from itertools import pairwise
+from operator import sub
 from statistics import NormalDist, fmean
 
 SAME_SIZE = 1e-9
@@ -82,7 +82,7 @@ def value_range(values: Sequence[float]) -> float:
 
 
 def moving_ranges(sizes: Sequence[float]) -> list[float]:
-    return [abs(after - before) for before, after in pairwise(sizes)]
+    return list(map(abs, map(sub, sizes[1:], sizes)))
 
 
 def subgroups(sizes: Sequence[float], size: int) -> list[Sequence[float]]:
@@ -92,7 +92,8 @@ def subgroups(sizes: Sequence[float], size: int) -> list[Sequence[float]]:
 
 def gaps(sizes: Sequence[float]) -> list[float]:
     """Between each two neighbours among the different sizes."""
-    return [gap for gap in moving_ranges(sorted(set(sizes))) if gap > SAME_SIZE]
+    ordered = sorted(sizes)
+    return [gap for gap in map(sub, ordered[1:], ordered) if gap > SAME_SIZE]
 
 
 def gauge_step(sizes: Sequence[float]) -> float:

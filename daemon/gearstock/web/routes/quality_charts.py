@@ -109,7 +109,7 @@ def _control_chart(chart: Chart, drawing: DrawingSizes, of_ranges: bool) -> Draw
     lengths_mm = map(drawing.spread_mm if of_ranges else drawing.size_mm, chart.values)
     levels = map(drawing.text, chart_levels_mm(chart, drawing, of_ranges))
     return {
-        "texts": ",".join(map(drawing.text, lengths_mm)),
+        "texts": ",".join([format_length(mm, drawing.units) for mm in lengths_mm]),
         "lines": [
             {"value": float(level), "label": f"{name} {level}", "kind": kind}
             for (name, kind), level in zip(CONTROL_LINES, levels, strict=False)
