@@ -23,7 +23,9 @@ from gearstock.store.search import Filter, Place, Search, place_of
 from gearstock.store.tables import finishes
 from gearstock.store.visiting import UNDERSIZE_ELSEWHERE, GearName, has_namesake, name_of, visits_named
 
-FINISH_ROWS = 2500
+FINISH_ROWS = 2600
+SPARE_SHARE = 0.03
+"""Asked for on top, since some rows will be superseded, and a further page costs as much as hundreds of rows."""
 
 _other = finishes.alias()
 _AGAIN = has_namesake(
@@ -66,7 +68,9 @@ def _counted(
             return search.rows(connection, columns, asked, after)
 
     def rows_beyond(counted: int) -> int:
-        return FINISH_ROWS if last is None else min(FINISH_ROWS, last - counted)
+        if last is None:
+            return FINISH_ROWS
+        return min(FINISH_ROWS, last - counted + int(SPARE_SHARE * last)) if counted < last else 0
 
     with ThreadPoolExecutor(1, "next results") as ahead:
         found = page(None, asked := rows_beyond(0))
@@ -89,6 +93,8 @@ def _counted(
                 else:
                     continue
                 count += 1
+                if count == last:
+                    return
             if following:
                 found = following.result()
             elif more and (asked := rows_beyond(count)):
