@@ -99,16 +99,18 @@ def against_floor(name, tables="", ready=""):
 
 def loaded(options):
     runs = [loaded_run(options.million) for _ in range(options.runs)]
-    medians, tails, exported = zip(*runs, strict=True)
+    medians, tails, exported, stolen = zip(*runs, strict=True)
     report("64 gauges at 10 Hz, 8 subscribers, export running: median", statistics.median(medians), "ms")
     report(f"  p99, median of {len(runs)} runs", statistics.median(tails), "ms")
     report("  p99, best run", min(tails), "ms")
     report("  p99, worst run", max(tails), "ms")
     report("  exported in a run", statistics.median(exported), "MB")
+    for tail, share in sorted(zip(tails, stolen, strict=True)):
+        report(f"  p99 of a run in which the host held back {share:.1%} of the time", tail, "ms")
 
 
 def loaded_run(database):
-    """The median and the p99 in milliseconds, and the megabytes that were exported meanwhile."""
+    """The median and the p99 in milliseconds, the megabytes exported meanwhile, and the share of time stolen."""
     with rig.ptys(GAUGES) as lines, rig.started(rig.stations_on(lines), database) as daemon:
         subscribers = [rig.Subscriber(daemon.url) for _ in range(8)]
         # As a thread, the download would hold this interpreter's lock, and its waits would count as the daemon's.
@@ -120,7 +122,7 @@ def loaded_run(database):
             for subscriber in select.select(subscribers, [], [], 0.01)[0]:
                 subscriber.frames()
         sent, delays, count = {}, [], GAUGES * 10 * 2 * SECONDS
-        begun = time.perf_counter()
+        begun, stolen_before = time.perf_counter(), rig.stolen_seconds()
         while len(delays) < count * len(subscribers):
             if time.perf_counter() - begun > 4 * SECONDS:
                 exporting.terminate()
@@ -133,10 +135,11 @@ def loaded_run(database):
                 continue
             for subscriber in select.select(subscribers, [], [], max(0, due - time.perf_counter()))[0]:
                 delays += [time.perf_counter() - sent[frame] for frame in subscriber.frames()]
+        stolen = (rig.stolen_seconds() - stolen_before) / (time.perf_counter() - begun)
         done.set()
         exporting.join()
     centiles = statistics.quantiles(delays, n=100)
-    return centiles[49] * 1000, centiles[98] * 1000, exported.value / 1e6
+    return centiles[49] * 1000, centiles[98] * 1000, exported.value / 1e6, stolen
 
 
 def export_until(url, done, exported):
