@@ -1,13 +1,16 @@
 """Slips of the hand that must never become an infeed or a good piece."""
 
+import contextlib
+
 import pytest
 
 from gearstock.gears import Measure
 from gearstock.outputs.plc_block import Acknowledgement, DaemonState, plc_block
+from gearstock.station.questions import Answer
 from gearstock.station.records import StationMemory
-from gearstock.station.refusal import UnconfirmedError
+from gearstock.station.refusal import RefusedError, UnconfirmedError
 from gearstock.station.setup import WearSetup
-from tests.station.bench import Bench, make_part
+from tests.station.bench import SIN_14_5, Bench, make_part
 
 DAEMON = DaemonState(heartbeat=0, sequence=0, saved=True, acknowledgement=Acknowledgement.IDLE, trigger=0)
 
@@ -123,3 +126,63 @@ def test_the_plc_keeps_a_correction_through_a_change_of_part_and_flags_a_warning
     bench.load()
     bench.measure(15.576, 15.6)
     assert block(bench)[3:10] == [0, 1, 4, 0, 0, 0, 0]
+
+
+def test_cancel_on_the_gauge_after_a_mastering_voids_no_reading():
+    bench = Bench()
+    bench.load()
+    bench.measure(15.45)
+    bench.master(15, 15)
+    with pytest.raises(RefusedError):
+        bench.station.cancel("span", bench.now)
+    assert bench.job.result().verdict == "undersize"
+
+
+@pytest.mark.parametrize(("sent", "verdict"), [((15.45, 21.7), "undersize"), ((15.45,), None)])
+def test_cancel_on_the_gauge_after_an_answer_voids_only_its_last_value(sent, verdict):
+    bench = Bench()
+    bench.load()
+    bench.measure(15.576)
+    with pytest.raises(RefusedError):
+        bench.load("B")
+    bench.measure(*sent)
+    bench.station.answer(Answer.NEXT, bench.now)
+    with contextlib.suppress(RefusedError):  # A suspect value from before the answer is on no piece.
+        bench.station.cancel("span", bench.now)
+    result = bench.job.result()
+    assert (result and result.verdict) == verdict
+
+
+def test_with_no_workpiece_undoing_a_slip_keeps_the_thin_tooth_in_mind():
+    bench = Bench(shortest_cut_seconds=15)
+    bench.measure(15.46, 21.7)
+    bench.station.cancel("span", bench.now)
+    bench.measure(15.499)
+    # 0.004 may come off the span, less half of the 0.001 that the spread leaves of the tolerance.
+    assert bench.guidance.radial_infeed_mm == pytest.approx(0.0035 / 2 / SIN_14_5, abs=1e-6)
+
+
+@pytest.mark.parametrize("taken", [2, 3])
+@pytest.mark.parametrize(
+    "correct",
+    [
+        lambda bench: bench.master(15, 15.001),
+        lambda bench: bench.station.type_temperatures(60, None, bench.now),
+    ],
+)
+def test_positions_from_before_a_new_correction_give_no_infeed(correct, taken):
+    bench = Bench(make_part(positions={"around": 3}))
+    bench.measure(*[15.560, 15.561, 15.562][:taken])
+    correct(bench)
+    assert bench.outlook.next_position == 1
+    bench.measure(15.560, 15.561)
+    assert not bench.outlook.valid
+    bench.measure(15.562)
+    assert bench.outlook.valid
+
+
+def test_a_mastering_between_gears_keeps_the_good_result():
+    bench = Bench(make_part(positions={"around": 2}))
+    bench.measure(15.476, 15.477)
+    bench.master(15, 15.001)
+    assert bench.finish(confirmed=True).verdict == "good"

@@ -247,3 +247,17 @@ def test_after_a_restart_undo_still_offers_the_held_reading_first(tmp_path):
         bench.measure(15.44, 15.66)
         bench.restart()
     assert [reading.value_mm for reading in bench.station.undoable()] == [15.66, 15.44]
+
+
+def test_a_restart_during_the_question_does_not_hide_a_later_cut(tmp_path):
+    bench = StoredBench(tmp_path)
+    with contextlib.closing(bench.store):
+        bench.load()
+        only = bench.measure(15.576)
+        bench.keep(refuse(bench.load, "H"))
+        bench.keep(bench.station.undo(only.id, "Dirt", bench.now))
+        bench.measure(15.576)
+        bench.restart()
+    bench.station.mark_ground(bench.now)
+    bench.station.answer(Answer.NEXT, bench.now)
+    assert (bench.outlook.reading.serial, bench.outlook.valid) == ("H", False)

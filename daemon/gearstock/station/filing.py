@@ -15,7 +15,7 @@ from gearstock.station.placing import NextGear, Placing, could_be_cut_since, is_
 from gearstock.station.questions import Answer, NextJob, Question, QuestionKind
 from gearstock.station.records import Reading, Record, StationMemory, Void, new_id
 from gearstock.station.scale import tolerance_mm
-from gearstock.station.verdict import Survey, surveys_of
+from gearstock.station.verdict import Survey, last_pass, surveys_of
 
 MOVED = "Moved to its workpiece when the operator answered"
 
@@ -28,7 +28,7 @@ class Filing:
         self.question: Question | None = None
         self._loose: list[Reading] = []
         """With no workpiece: the teeth of the pass on the screen, numbered as if they had one."""
-        self._ground_after: str | None = None
+        self._loose_is_ground = False
         if memory.question and memory.question.detail["kind"]:
             detail = memory.question.detail
             next_job = NextJob(**detail["next_job"]) if detail["next_job"] else None
@@ -44,16 +44,34 @@ class Filing:
             return job.guidance()
         return guide(job.part, job.setup, surveys_of(1, self._loose))
 
+    @property
+    def latest(self) -> Reading | None:
+        """The last reading that is held, or else the last on the open piece."""
+        readings = (*self._job.passes.readings, *(self.question.held if self.question else ()))
+        return readings[-1] if readings else None
+
     def forget_loose(self) -> None:
         self._loose = []
 
     def note_ground(self, now: datetime) -> list[Record]:
         passes, question = self._job.passes, self.question
-        self._ground_after = self._loose[-1].id if self._loose else None
+        self._loose_is_ground = True
         if question:
             # The cut may be the next gear's, so it waits for the answer as the readings do.
             return self._ask(replace(question, before_cut=tuple(it.id for it in question.held)), now)
         return [] if passes.ground_since else self._job.mark_ground([it.id for it in passes.readings], now)
+
+    def note_new_correction(self, now: datetime, gauge: str | None = None) -> list[Record]:
+        """After a mastering or a typed temperature, positions from before it must not fill up a pass or an infeed.
+
+        They are all asked for again, as after a cut. A final result stands, since gauges are mastered between gears.
+        """
+        passes, result = self._job.passes, self._job.result()
+        used = any(
+            gauge in (None, it.gauge) for survey in last_pass(passes.surveys) for it in survey.readings
+        )
+        unsettled = result is None or result.verdict is Verdict.GRIND
+        return self.note_ground(now) if passes.positions > 1 and used and unsettled else []
 
     def file(self, reading: Reading) -> list[Record]:
         """Takes a reading that names no workpiece yet."""
@@ -135,12 +153,12 @@ class Filing:
         tolerance, seconds = tolerance_mm(job.part), job.setup.shortest_cut_seconds
         another_tooth = (
             bool(before and seconds)
-            and before[-1].id != self._ground_after
+            and not self._loose_is_ground
             and is_within(seconds, before[-1].time, reading.time)
             and min(sizes_mm) - tolerance <= reading.thickness_mm <= max(sizes_mm) + tolerance
         )
         number = (before[-1].pass_number or 1) + (not another_tooth) if before else 1
-        kept = before if another_tooth else []
+        kept, self._loose_is_ground = before if another_tooth else [], False
         self._loose = [*kept, replace(reading, pass_number=number, position=1)]
         self._loose[-1] = _with_shown_infeed(self._loose[-1], self.guidance())
         records: list[Record] = []

@@ -13,13 +13,16 @@ class RecentReadings:
         self.all = deque(readings, maxlen=length)
         self.chosen = self.all.copy()
         """Without the streamed ones, which would soon push out those that somebody asked for."""
-        self.cancellable: dict[str, str] = {}
-        """By gauge, the id of the reading that its cancel button would withdraw."""
+        self.cancellable: dict[str, Reading] = {}
+        """By gauge, the reading that its cancel button would withdraw."""
 
-    def add(self, reading: Reading) -> None:
+    def add(self, reading: Reading, *, moved: bool = False) -> None:
+        """One that an answer `moved` has a new id, but need not be the last value that its gauge sent."""
         self.all.append(reading)
         self.chosen.append(reading)
-        self.cancellable[reading.gauge] = reading.id
+        last = self.cancellable.get(reading.gauge)
+        if not moved or (last and (last.time, last.gauge_mm) == (reading.time, reading.gauge_mm)):
+            self.cancellable[reading.gauge] = reading
 
     def remove(self, reading_id: str | None) -> None:
         for readings in (self.all, self.chosen):

@@ -48,7 +48,7 @@ class Station:
         self.filing = Filing(self.job, memory)
         self.gauging = Gauging(setup, gauges, sensors, memory)
         self.recent = RecentReadings(recent, RECENT_READINGS)
-        self.shown: Reading | None = self.job.passes.readings[-1] if self.job.passes.surveys else None
+        self.shown: Reading | None = self.filing.latest
         """The reading behind the number on the screen."""
         self.doubt: Message | None = doubts.RESTARTED() if self.shown else None
         """Why that number may be out of date. Only a new reading clears it."""
@@ -122,7 +122,9 @@ class Station:
         if self.mastering and self.is_mastering(gauge) and not streamed:
             request, self.mastering = self.mastering, None
             self.cast_doubt(doubts.MASTERED(gauge=gauge))
-            return [self.gauging.master(request, gauge_mm, raw, job.part, now)]
+            self.recent.cancellable.pop(gauge, None)
+            mastering = self.gauging.master(request, gauge_mm, raw, job.part, now)
+            return [*self.filing.note_new_correction(now, gauge), mastering]
         reading = new_reading(
             job, self.gauging, gauge, gauge_mm, raw, now, () if streamed else job.parts.values()
         )
@@ -148,10 +150,10 @@ class Station:
             self._show(records)
         return records
 
-    def _show(self, records: Sequence[Record]) -> None:
+    def _show(self, records: Sequence[Record], *, moved: bool = False) -> None:
         for record in records:
             if isinstance(record, Reading):
-                self.recent.add(record)
+                self.recent.add(record, moved=moved)
                 self.shown = None if self.study else record
             elif isinstance(record, Void):
                 self.recent.remove(record.reading_id)
@@ -164,7 +166,7 @@ class Station:
             self.clear_screen()
         records = self.filing.answer(answer, now, by)
         if any(isinstance(record, Reading) for record in records):
-            self._show(records)
+            self._show(records, moved=True)
             self.doubt = doubt
         elif answer is Answer.NEXT:
             self._begin_piece()
@@ -177,9 +179,7 @@ class Station:
         workpiece_id = self.job.workpiece.id if self.job.workpiece else None
         study_id = self.study.id if self.study else None
         held = self.filing.question.held if self.filing.question else ()
-        # After a restart the screen has the piece's last reading, which is older than those that are held.
-        shown = None if held and self.shown in self.job.passes.readings else self.shown
-        found = {reading.id: reading for reading in (shown, *reversed(held)) if reading}
+        found = {reading.id: reading for reading in (self.shown, *reversed(held)) if reading}
         for reading in reversed(self.recent.chosen):
             if reading.id in found:
                 continue
@@ -210,8 +210,7 @@ class Station:
             self.study.withdraw(reading_id)
         if self.shown == reading:
             # The reading before it may be from before the last cut, so it must not come back as current.
-            self.clear_screen()
-            self.shown = self.job.passes.readings[-1] if self.job.measured else None
+            self.shown, self.doubt = self.filing.latest, None
             self.cast_doubt(doubts.LAST_UNDONE())
         else:
             # The infeed may have changed, and no stored reading would record the new one.
@@ -220,10 +219,10 @@ class Station:
 
     def cancel(self, gauge: str, now: datetime) -> list[Record]:
         """A gauge withdraws the last value that it sent, and only that one."""
-        reading_id = self.recent.cancellable.pop(gauge, None)
-        if reading_id is None:
+        reading = self.recent.cancellable.pop(gauge, None)
+        if reading is None:
             raise RefusedError(refusals.NOTHING_TO_CANCEL(gauge=gauge))
-        return self.undo(reading_id, "Cancelled on the gauge", now)
+        return self.undo(reading.id, "Cancelled on the gauge", now)
 
     def choose_part(self, number: str, now: datetime) -> list[Record]:
         self._require_no_study()
@@ -328,7 +327,7 @@ class Station:
             raise UnconfirmedError(objection)
         following = self.filing.following()
         records = filing.close_unanswered(now)
-        self._show(records)
+        self._show(records, moved=True)
         return records + job.close(now) + self._load_following(following, now)
 
     def _load_following(self, following: NextJob | None, now: datetime) -> list[Record]:
@@ -363,7 +362,8 @@ class Station:
     ) -> list[Record]:
         self.gauging.thermometers.type_in(part_c, gauge_c, now)
         self.cast_doubt(doubts.TEMPERATURE())
-        return [self.job.event("temperature_typed", {"part_c": part_c, "gauge_c": gauge_c}, now, by)]
+        typed = self.job.event("temperature_typed", {"part_c": part_c, "gauge_c": gauge_c}, now, by)
+        return [*self.filing.note_new_correction(now), typed]
 
     def begin_study(self, plan: StudyPlan, now: datetime, by: str | None = None) -> list[Record]:
         self._require_no_study()
