@@ -127,6 +127,22 @@ def test_a_station_stops_certifying_a_gear_that_another_pc_finds_undersize(plant
     assert (verdicts(), is_certified()) == (["good"], True)
 
 
+def test_a_stations_reports_follow_a_later_result_at_another_pc(plant):
+    def batch_report():
+        return plant.one.http.get("/reports/batch?batch=T").text
+
+    plant.one.post("/workpiece", serial="T-1", batch="T")
+    piece = plant.one.capture(value=15.480)["workpiece_id"]
+    plant.one.finish()
+    assert "1 of 1 workpiece finished" in batch_report()
+    assert "report has the whole batch" in batch_report()
+    plant.two.post("/workpiece", "grinder-2", serial="T-1", batch="T")
+    plant.two.capture(name="grinder-2", value=15.510)
+    plant.two.finish("grinder-2", confirmed=True)
+    wait_until(lambda: "0 of 1 workpiece finished" in batch_report())
+    assert "latest result. The route shows" in plant.one.http.get(f"/workpieces/{piece}/report").text
+
+
 def test_an_engineer_edits_and_releases_and_an_open_piece_keeps_its_limits(plant, page):
     plant.one.post("/workpiece", serial="C-1")
     plant.one.capture(value=15.490)
@@ -186,6 +202,9 @@ def test_the_overview_shows_trouble_and_never_passes_old_news_for_current(plant,
     expect(two).to_contain_text("Gauge balls is offline")
     assert 'gearstock_station_gauge_faults{station="grinder-2"} 1.0' in plant.pages.http.get("/metrics").text
 
+    report = f"/workpieces/{plant.pages.get('/workpieces', serial='A-1')['items'][0]['id']}/report"
+    assert "does not hear" not in plant.pages.http.get(report).text
+
     plant.one.close()
     plant.two.close()
     with contextlib.closing(connect(plant.url, writing=True)) as server:
@@ -193,6 +212,7 @@ def test_the_overview_shows_trouble_and_never_passes_old_news_for_current(plant,
         server.execute("UPDATE station_reports SET plant_time = now() - interval '10 minutes'")
     expect(two).to_contain_text("Not heard for 10 min")
     expect(one).to_contain_text("No reports")
+    assert "The plant does not hear from grinder-2," in plant.pages.http.get(report).text
     metrics = plant.pages.http.get("/metrics").text
     assert 'gearstock_station_current{station="grinder-2"} 0.0' in metrics
     assert "gearstock_station_gauge_faults{" not in metrics

@@ -6,6 +6,7 @@ import subprocess
 import pytest
 
 from gearstock.store import resolve_url
+from gearstock.web.history.labels import as_stored, spelt_out
 from tests.station.bench import make_part
 from tests.support.programs import require_program
 from tests.support.shop import ODD_SERIALS, Shift, long_batch, served, whole_shop
@@ -83,6 +84,14 @@ def test_a_batch_goes_on_to_numbered_pages_only_when_it_is_long(shop, page):
         for number, sheet in enumerate(sheets, 1):
             assert f"Page {number} of 3" in sheet
             assert "pages · 4711 rev. B · 15.456 – 15.496" in " ".join(sheet.split())
+
+
+@pytest.mark.parametrize(
+    ("label", "shown"),
+    [("\u202eabc", r"\u202eabc"), ("a\x85", r"a\x85"), (r"\u202e", r"\x5cu202e"), ("齿ä", "齿ä")],
+)
+def test_a_character_that_hides_or_turns_a_label_round_is_spelt_out(label, shown):
+    assert (spelt_out(label), as_stored(shown)) == (shown, label)
 
 
 def test_odd_serials_stay_text_and_can_be_typed_as_they_are_shown(shop, page):

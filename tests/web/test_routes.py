@@ -8,7 +8,7 @@ from gearstock.station.records import Finish, Reading, Workpiece
 from gearstock.store import Filter
 from tests.exchange.shop import Shop, as_imported
 from tests.support.in_process import run_command
-from tests.support.routes import mixed_shop
+from tests.support.routes import Floor, mixed_shop
 from tests.support.shop import served
 
 CONDEMNED = "This gear is undersize"
@@ -68,6 +68,20 @@ def test_a_batch_counts_each_gear_once(pages):
     loaded = pages.get("/api/v1/workpieces/spoilt2").json()["time"]
     assert "2 of 5 workpieces" in pages.words("/reports/batch", batch="L2", until=loaded)
     assert "hobbed, rough, final" in pages.get("/reports/batch?batch=L1&operation=ruff").text
+
+
+@pytest.mark.parametrize(
+    ("later", "warned"), [((15.510,), True), ((15.510, 15.480), False), ((15.480,), False)]
+)
+def test_reports_tell_of_a_thick_reading_at_a_later_visit_with_no_result(tmp_path, later, warned):
+    floor = Floor()
+    floor.visit("X1", 15.490, id="first")
+    floor.visit("X1", *later, finished=False)
+    with served(Shop(tmp_path / "shop").config.database, floor.records) as pages:
+        assert ("measured too thick since" in pages.words("/workpieces/first/report")) == warned
+        batch = pages.words("/reports/batch", batch="L1")
+    assert ("Counted as good, but measured too thick since" in batch) == warned
+    assert "The plant" not in batch
 
 
 def test_stats_go_by_operation(shop):

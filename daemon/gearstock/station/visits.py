@@ -89,6 +89,17 @@ class Route:
         so_far = self if visit.operation == FINAL else Route(self.visits[: self.visits.index(visit) + 1])
         return _condemned(visit.result, so_far.condemned_by) if visit.result else None
 
+    def is_too_thick_again(self, operation: str = FINAL) -> bool:
+        """Whether a visit that has no result yet has found too much stock since the operation's latest good result."""
+        there = [visit for visit in self.visits if visit.operation == operation]
+        result = self.result_at(operation)
+        if result is None or result.verdict is not Verdict.GOOD or there[-1].result:
+            return False
+        readings = there[-1].readings
+        return any(
+            it.verdict is Verdict.GRIND and it.pass_number == readings[-1].pass_number for it in readings
+        )
+
     def visit(self, workpiece_id: str) -> Visit | None:
         return next((visit for visit in self.visits if visit.workpiece.id == workpiece_id), None)
 

@@ -61,8 +61,16 @@ _NEWLY_IN_DOUBT = union_all(
     ),
     select(readings.c.workpiece_id).where(_new_of_stations(readings), _AFTER_FINISH),
 )
-# The thin reading may reach the plant before the other PC's finish, or after it.
-_NEWLY_UNDERSIZE = union_all(
+_other = finishes.alias()
+_FINISHED_ELSEWHERE_TOO = has_namesake(
+    _other, _other.c.operation == finishes.c.operation, _other.c.station != finishes.c.station
+)
+# The gears whose result at one PC may be overturned by another. A thin reading may reach the plant before the other
+# PC's finish, or after it.
+_NEWLY_SHARED = union_all(
+    select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(
+        _new(finishes), _FINISHED_ELSEWHERE_TOO
+    ),
     select(readings.c.part, readings.c.batch, readings.c.serial).where(
         _new(readings), IS_UNDERSIZE, readings.c.serial.is_not(None)
     ),
@@ -94,8 +102,8 @@ def news_for(
     """What the plant has of this PC's finished workpieces and the PC lacks, and the plant's place for next time.
 
     That is an engineer's voids, the other side of a conflict, and the other visits of a gear that was undersize
-    somewhere. `unfinished` are the ids of the pieces that are open or aside here, which a restored station may have
-    finished in the time that it has forgotten.
+    somewhere, or that two stations have finished at one operation. `unfinished` are the ids of the pieces that are
+    open or aside here, which a restored station may have finished in the time that it has forgotten.
 
     Other PCs' visits are marked as imported, so that no output hands them on and no station resumes them.
     """
@@ -106,8 +114,8 @@ def news_for(
     pieces = {voided[id_] for id_ in voided.keys() - _known(local, voids, voided)} | set(unfinished)
     asked["after"] = max(after, end - LOOK_BACK)
     pieces.update(id_ for (id_,) in fetch(plant, _NEWLY_IN_DOUBT, **asked))
-    scrap = {GearName(*name) for name in fetch(plant, _NEWLY_UNDERSIZE, **asked)}
-    visits = pieces_named(plant, _finished_here(local, scrap))
+    shared = {GearName(*name) for name in fetch(plant, _NEWLY_SHARED, **asked)}
+    visits = pieces_named(plant, _finished_here(local, shared))
     known = _known(local, workpieces, pieces)
     made_here = _known(local, workpieces, {*known, *visits}, workpieces.c.imported == false())
     own = by_key(plant, FINISHES, finishes.c.workpiece_id, known & made_here)

@@ -63,9 +63,13 @@ class Overview:
         if self._line:
             self._line.close()
 
+    def reports(self) -> dict[str, list[StationReport]]:
+        """By station, newest first. Blocks, and raises StoreError."""
+        return self._line.ask(_reports) if self._line else {}
+
     def stations(self, now: datetime | None = None) -> list[StationFacts]:
         """Blocks, and raises StoreError. "Today" is the day of `now` in this PC's time zone."""
-        reports = self._line.ask(_reports) if self._line else {}
+        reports = self.reports()
         with self._own_tally() as tally:
             tally.catch_up(now or datetime.now(UTC))
             return [_facts(tally, name, reports.get(name, ())) for name in {*reports, *tally.loaded}]

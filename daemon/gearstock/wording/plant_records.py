@@ -22,6 +22,17 @@ MINUTES = Plural("plant.minutes", "{count} minute", "{count} minutes")
 HOURS = Plural("plant.hours", "{count} hour", "{count} hours")
 DAYS = Plural("plant.days", "{count} day", "{count} days")
 
+NOT_ASKED = Sentence(
+    "plant.not_asked", "The plant could not be asked, so voids and results from other PCs may be missing."
+)
+STATIONS_SILENT = Sentence(
+    "plant.stations_silent", "The plant does not hear from {stations}, so results from there may be missing."
+)
+THIS_PC_ONLY = Sentence(
+    "plant.this_pc_only",
+    "This lists the gears that this PC has measured. The plant's report has the whole batch.",
+)
+
 RESTORED = Sentence(
     "plant.restored",
     "This station was restored. Check the part and master the gauges. "

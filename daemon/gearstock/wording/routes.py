@@ -10,6 +10,13 @@ CONDEMNED = Sentence(
 SUPERSEDED = Sentence(
     "route.superseded", "This is not the gear's latest result. The route shows what followed."
 )
+TOO_THICK_AGAIN = Sentence(
+    "route.too_thick_again", "This gear was measured too thick since, at a visit that has no result yet."
+)
+SOME_TOO_THICK_AGAIN = Sentence(
+    "route.some_too_thick_again",
+    "Counted as good, but measured too thick since, at a visit that has no result yet: {serials}.",
+)
 NOT_FINAL = Sentence(
     "route.not_final",
     'This is the operation "{operation}", against its own limits. It is not the final size.',

@@ -76,7 +76,10 @@ class Batch:
         """By workpiece id."""
         self.notes: list[Message] = []
         self._reworked = 0
+        self._too_thick_again: list[str] = []
         self._choose(loaded, narrowed=bool(wanted.since or wanted.until or wanted.revision))
+        if self._too_thick_again:
+            self.notes.insert(0, words.SOME_TOO_THICK_AGAIN(serials=_some_of(self._too_thick_again)))
         self.groups: list[Group] = []
         for piece in self.pieces:
             if group := next((it for it in self.groups if _alike(it.drawing.part, piece.drawing.part)), None):
@@ -145,7 +148,11 @@ class Batch:
             piece = Piece.of(stored, self._drawings)
             reworked = piece.outcome is Outcome.GOOD and not route.right_first_time(self.operation)
             self._reworked += reworked
-            self._add(piece, words.REWORKED() if reworked else None)
+            remark = words.REWORKED() if reworked else None
+            if route.is_too_thick_again(self.operation):
+                remark = words.TOO_THICK_AGAIN()
+                self._too_thick_again.append(piece.workpiece.serial or "")
+            self._add(piece, remark)
         elif self.operation == FINAL:
             last = route.visits[-1]
             drawing = self._drawings(last.snapshot.id, FINAL)

@@ -5,13 +5,18 @@ import re
 from markupsafe import Markup, escape
 
 LONG_LABEL = 60
-CODE = r"x([01][0-9a-f]|7f|5c)"
-UNSHOWN = re.compile(rf"[\x00-\x1f\x7f]|\\(?={CODE})")
+CODE = r"(x(?:[0189][0-9a-f]|7f|5c)|u202[a-e]|u206[6-9])"
+# The controls of ASCII and Latin-1, and those that turn the direction of writing round.
+UNSHOWN = re.compile(rf"[\x00-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]|\\(?={CODE})")
 
 
 def spelt_out(label: str) -> str:
     r"""A line break becomes \x0a, as in a raw frame. A backslash is spelt out only where it would mislead."""
-    return UNSHOWN.sub(lambda found: f"\\x{ord(found[0]):02x}", label)
+    return UNSHOWN.sub(lambda found: _code(ord(found[0])), label)
+
+
+def _code(number: int) -> str:
+    return f"\\x{number:02x}" if number < 0x100 else f"\\u{number:04x}"
 
 
 def label_markup(label: str | None, absent: str = "–") -> Markup:
@@ -23,4 +28,4 @@ def label_markup(label: str | None, absent: str = "–") -> Markup:
 
 
 def as_stored(typed: str) -> str:
-    return re.sub(rf"\\{CODE}", lambda found: chr(int(found[1], 16)), typed)
+    return re.sub(rf"\\{CODE}", lambda found: chr(int(found[1][1:], 16)), typed)

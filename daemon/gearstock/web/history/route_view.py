@@ -36,6 +36,8 @@ class RouteView:
         latest = own and own.result_at(workpiece.operation)
         if latest and latest.workpiece_id != workpiece.id and piece.standing_mm is not None:
             self.notes.append(words.SUPERSEDED())
+        if own and own.is_too_thick_again(workpiece.operation):
+            self.notes.append(words.TOO_THICK_AGAIN())
         if own and len(routes) > 1:
             self.notes.append(words.SERIAL_REUSED())
 

@@ -1,9 +1,12 @@
 """Inspection reports, laid out for paper."""
 
+from datetime import timedelta
+
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
 
 from gearstock.files import InputError
+from gearstock.presentation.plant_overview import SILENT_AFTER
 from gearstock.service.plant_link import lacks_plant_news
 from gearstock.store import History
 from gearstock.store.typed_filter import parse_filter
@@ -14,9 +17,12 @@ from gearstock.web.history.route_view import workpiece_values
 from gearstock.web.languages import TAKES_LANG
 from gearstock.web.routes.workpieces import TheWorkpiece
 from gearstock.web.slow_pages import in_turn
-from gearstock.wording import plant_records
+from gearstock.wording import Message, plant_records
 
 router = APIRouter(include_in_schema=False, dependencies=[TAKES_LANG])
+
+# A station that was taken out of use must not mark every report for good.
+RETIRED_AFTER = timedelta(days=7)
 
 
 @router.get("/workpieces/{id}/report")
@@ -24,7 +30,7 @@ def workpiece_report(request: Request, detail: TheWorkpiece, history: TheHistory
     values = workpiece_values(history, detail)
     if values["route"].in_conflict:
         raise HTTPException(409, plant_records.NO_CERTIFICATE())
-    return render_history(request, "workpiece_report", plant_away=_plant_away(request), **values)
+    return render_history(request, "workpiece_report", caveats=_what_may_be_missing(request), **values)
 
 
 @router.get("/reports/batch")
@@ -58,10 +64,18 @@ def _batch_report(request: Request, history: History, asked: dict[str, str]) -> 
         raise HTTPException(
             404, "The history holds no workpiece of this batch. A report leaves out readings without one."
         )
-    away = _plant_away(request)
-    return render_history(request, "batch_report", plant_away=away, batch=found, wanted=wanted, asked=asked)
+    caveats, daemon = _what_may_be_missing(request), request.app.state.daemon
+    if daemon and daemon.config.plant:
+        caveats.append(plant_records.THIS_PC_ONLY())
+    return render_history(request, "batch_report", caveats=caveats, batch=found, wanted=wanted, asked=asked)
 
 
-def _plant_away(request: Request) -> bool:
-    daemon = request.app.state.daemon
-    return daemon is not None and lacks_plant_news(daemon)
+def _what_may_be_missing(request: Request) -> list[Message]:
+    state = request.app.state
+    if state.daemon:
+        return [plant_records.NOT_ASKED()] if lacks_plant_news(state.daemon) else []
+    reports = state.overview.reports() if hasattr(state, "overview") else {}
+    silent = [
+        name for name, (last, *_) in sorted(reports.items()) if SILENT_AFTER <= last.age < RETIRED_AFTER
+    ]
+    return [plant_records.STATIONS_SILENT(stations=silent)] if silent else []
