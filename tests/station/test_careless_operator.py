@@ -33,6 +33,7 @@ from hypothesis import HealthCheck, Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
+from gearstock.station.station import MOST_ASIDE
 from gearstock.store import Store
 from gearstock.store.urls import file_url
 from tests.station.operator_at_work import GAUGES, OperatorAtWork
@@ -213,6 +214,8 @@ class CarelessOperator(OperatorAtWork, RuleBasedStateMachine):
 
     @rule(then=THEN)
     def put_the_gear_aside(self, then):
+        if len(self.aside) == MOST_ASIDE:
+            return
         if self.floor.unseen_change:
             self.work(1)
         floor, piece = self.floor, self.floor.job.workpiece
