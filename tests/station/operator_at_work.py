@@ -65,11 +65,15 @@ class OperatorAtWork:
         shown, metal = floor.screen.display, floor.gear.metal
         if floor.unseen_change or not shown.infeed:
             return
-        before = metal.thickness()
+        before, seen_before = metal.thickness(), floor.gauge("span", 0)
         floor.grind(share * float(shown.infeed) / 1000)
         floor.wait(self.chance.choice([20, 45, 200]))
         floor.keep([])
-        if before - metal.thickness() < CLEAR * 1.2 or not self.forgets():
+        came_off = before - metal.thickness()
+        if floor.positions == 1:
+            # On a gear with much runout, even a deep cut can all but miss the one place that is measured.
+            came_off = min(came_off, seen_before - floor.gauge("span", 0))
+        if came_off < CLEAR * 1.2 or not self.forgets():
             for _ in range(self.chance.choice([1, 1, 2])):
                 self.press_ground()
 

@@ -17,8 +17,8 @@ Some histories give the same sizes at the same times as an innocent one, so no r
 3. goes on with a gear after the station has taken the next one's serial, or skips a counted serial;
 4. takes the positions of a pass out of order, or elsewhere than the screen asks;
 5. checks a thinner tooth of a too thick gear and finds it within limits, when there was time for the advised cut;
-6. leaves out Ground after a cut that took less than about a quarter of the tolerance, or a sixteenth of it at
-   the first position;
+6. leaves out Ground after a cut that took less than about a quarter of the tolerance, over the whole gear or at
+   the part's only position;
 7. measures at one position only, on a machine whose runout nears half the tolerance;
 8. answers falsely, or takes a gear off with a question open. Ground pressed with no cut counts as a cut
    that took nothing off.
