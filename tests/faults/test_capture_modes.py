@@ -184,5 +184,5 @@ def test_data_cancel_voids_the_last_reading_and_no_other(shop):
     cell.simulator.send(cell.device.status(UWaveStatus.DATA_CANCEL))
     assert "no reading to cancel" in wait_until(lambda: cell.gauge["notice"])
     voided = "select value_mm from readings join voids on voids.reading_id = readings.id"
-    assert wait_until(lambda: shop.daemon.rows(voided)) == [{"value_mm": 15.540}]
+    assert shop.daemon.wait_for_rows(voided) == [{"value_mm": 15.540}]
     assert [float(reading["value"]) for reading in cell.status["recent"]] == [15.576]

@@ -4,7 +4,6 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.daemon import PART, gauge, running_daemon, station
-from tests.support.waiting import wait_until
 from tests.web.test_readout_keys import Readout
 
 TOO_SMALL = """() => [...document.querySelectorAll("main :is(button, select, option, input:not([type]))")]
@@ -67,7 +66,7 @@ def test_a_gear_is_ground_with_no_key(shop, panel):
     begin(panel, "#open-undo")
     tap(panel, "Wrong teeth", "Space", "2")
     submit(panel)
-    assert wait_until(lambda: shop.rows("select reason from voids")) == [{"reason": "Wrong teeth 2"}]
+    assert shop.wait_for_rows("select reason from voids") == [{"reason": "Wrong teeth 2"}]
 
     begin(panel, "#open-temperature")
     tap(panel, *"23.5")
@@ -87,7 +86,7 @@ def test_a_gear_is_ground_with_no_key(shop, panel):
     tap(panel, *"15.476")
     submit(panel)
     panel.tap("#finish")
-    assert wait_until(lambda: shop.rows("select verdict from finishes")) == [{"verdict": "good"}]
+    assert shop.wait_for_rows("select verdict from finishes") == [{"verdict": "good"}]
 
 
 def test_the_keypad_swallows_neither_the_foot_switch_nor_a_reading(shop, panel):

@@ -92,8 +92,7 @@ def subgroups(sizes: Sequence[float], size: int) -> list[Sequence[float]]:
 
 def gaps(sizes: Sequence[float]) -> list[float]:
     """Between each two neighbours among the different sizes."""
-    ordered = sorted(sizes)
-    return [gap for gap in map(sub, ordered[1:], ordered) if gap > SAME_SIZE]
+    return [gap for gap in moving_ranges(sorted(sizes)) if gap > SAME_SIZE]
 
 
 def gauge_step(sizes: Sequence[float]) -> float:

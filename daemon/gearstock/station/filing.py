@@ -158,7 +158,8 @@ class Filing:
             and min(sizes_mm) - tolerance <= reading.thickness_mm <= max(sizes_mm) + tolerance
         )
         number = (before[-1].pass_number or 1) + (not another_tooth) if before else 1
-        kept, self._loose_is_ground = before if another_tooth else [], False
+        kept = before if another_tooth else []
+        self._loose_is_ground = False
         self._loose = [*kept, replace(reading, pass_number=number, position=1)]
         self._loose[-1] = _with_shown_infeed(self._loose[-1], self.guidance())
         records: list[Record] = []
