@@ -14,6 +14,7 @@ from gearstock.files import InputError
 from gearstock.outputs.plc import TRIGGER_REGISTER, PlcStation
 from gearstock.service.bus import ReadingStored
 from gearstock.service.daemon import running
+from gearstock.service.runner import utc_now
 from gearstock.station.refusal import RefusedError
 from gearstock_simulators import MahrGauge, serve
 from gearstock_simulators.transcript import escape
@@ -114,7 +115,7 @@ async def test_the_plc_finds_the_gauges_in_the_order_of_the_file(daemon, cable, 
 
 async def test_a_comparator_cannot_inherit_the_zero_of_the_gauge_before_it(daemon, cable):
     runner = daemon.runners["grinder-1"]
-    runner.station.begin_mastering("span", 15.46)
+    runner.station.begin_mastering("span", 15.46, utc_now())
     await runner.capture_master("15.46")
     with pytest.raises(InputError, match="Another gauge was mastered as span"):
         await add(daemon, cable, "span", "span", comparator=True)
@@ -141,10 +142,10 @@ async def test_the_old_file_is_put_back_if_the_cable_is_pulled_after_the_trial(d
 
 async def test_nothing_is_added_during_a_mastering_or_to_gauges_edited_by_hand(daemon, cable):
     path, running_station = daemon.config.path, daemon.runners["grinder-1"].station
-    running_station.begin_mastering("span", 15.46)
+    running_station.begin_mastering("span", 15.46, utc_now())
     with pytest.raises(RefusedError, match="mastering"):
         await add(daemon, cable)
-    running_station.mastering = None
+    running_station.end_mastering(utc_now())
     path.write_text(path.read_text() + gauge("third"))
     with pytest.raises(InputError, match="Restart"):
         await add(daemon, cable)

@@ -10,8 +10,8 @@ from gearstock.parts import part_from_table
 from gearstock.station.outlook import outlook
 from gearstock.station.records import Finish
 from gearstock.station.setup import GaugeSetup, StationSetup
-from gearstock.station.station import Station
-from gearstock.store import Store
+from gearstock.station.station import RECENT_READINGS, Station
+from gearstock.store import Filter, Store
 from gearstock.store.urls import file_url
 from tests.support.daemon import PART
 
@@ -61,7 +61,7 @@ class Bench:
         return record
 
     def master(self, master_mm, gauge_mm, **options):
-        self.station.begin_mastering("span", master_mm, **options)
+        self.keep(self.station.begin_mastering("span", master_mm, self.now, **options))
         return self.measure(gauge_mm)
 
     def load(self, serial="A1", counts_up=False):
@@ -104,7 +104,9 @@ class StoredBench(Bench):
         return records
 
     def restart(self):
-        self.station = self.make_station(memory=self.store.history.memory("grinder-1"))
+        history = self.store.history
+        recent = [it.reading for it in history.readings(Filter(), RECENT_READINGS).items if not it.void]
+        self.station = self.make_station(memory=history.memory("grinder-1"), recent=reversed(recent))
         self.look_up()
 
     def look_up(self):

@@ -50,6 +50,46 @@ def test_a_master_belongs_to_its_part(stored):
     assert offered("4712") == 15.376
 
 
+def test_a_mastering_that_was_begun_outlives_a_restart(stored):
+    bench = stored()
+    bench.load()
+    bench.measure(15.576)
+    bench.keep(bench.station.begin_mastering("span", 15.476, bench.now, by="badge-7"))
+    bench.restart()
+    assert bench.outlook.step == "master"
+    mastering = bench.measure(15.478)
+    assert (mastering.drift_mm, mastering.by) == (pytest.approx(0.002), "badge-7")
+    assert [reading.value_mm for reading in bench.job.passes.readings] == [15.576]
+
+
+@pytest.mark.parametrize(
+    "end",
+    [
+        lambda station, now: station.take("span", 15.476, "", now),
+        lambda station, now: station.end_mastering(now),
+        lambda station, now: station.choose_part("4712", now) + station.choose_part("4711", now),
+    ],
+    ids=["done", "cancelled", "another job"],
+)
+def test_a_mastering_that_has_ended_does_not_come_back(stored, end):
+    bench = stored()
+    bench.keep(bench.station.begin_mastering("span", 15.476, bench.now))
+    bench.keep(end(bench.station, bench.now))
+    bench.restart()
+    assert bench.measure(15.576).verdict == "grind"
+
+
+def test_after_a_restart_a_gauge_is_on_its_master_until_it_has_measured_a_gear(stored):
+    bench = stored()
+    bench.master(15.476, 15.476)
+    for _ in range(2):
+        bench.restart()
+        assert "on its master" in bench.measure(15.476).cause
+    bench.measure(15.576)
+    bench.restart()
+    assert bench.measure(15.476).verdict == "good"
+
+
 def test_a_new_serial_takes_a_pressed_gauge_off_its_master():
     bench = Bench()
     bench.master(15.476, 15.476)

@@ -65,8 +65,7 @@ def _command(runner: StationRunner, entry: Entry, by: str | None) -> Sequence[Re
             station.cast_doubt(doubts.ENTRY_MISSED())
             return ()
         case "master":
-            station.begin_mastering(_gauge_named(runner, entry.text), None, by=by)
-            return ()
+            return station.begin_mastering(_gauge_named(runner, entry.text), None, utc_now(), by=by)
         case "finish" if job.workpiece:
             return station.finish(job.workpiece.id, utc_now())
         # Only the reading on the screen, so that a barcode read twice voids no second one.

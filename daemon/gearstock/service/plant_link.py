@@ -81,7 +81,7 @@ class PlantLink:
                 records += job.put_aside(now) if job.measured else job.let_go(job.workpiece.id, now)
                 runner.station.clear_screen()
                 await runner.act(records)
-            await runner.act(runner.station.start_set_up(now))
+            await runner.act(runner.station.end_mastering(now) + runner.station.start_set_up(now))
             runner.warnings[RESTORED] = words.RESTORED()
         if not self._daemon.store.health.waiting:
             restored_mark(path).unlink(missing_ok=True)

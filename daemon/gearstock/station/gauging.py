@@ -10,7 +10,7 @@ from gearstock.parts import Judgement, Part
 from gearstock.station.causes import judge_with_cause
 from gearstock.station.clock import is_within
 from gearstock.station.mastering import Corrected, MasteringRequest, MasterState, setting_of
-from gearstock.station.records import Mastering, StationMemory
+from gearstock.station.records import Mastering, Reading, StationMemory
 from gearstock.station.setup import GaugeSetup, StationSetup
 from gearstock.station.temperature import Body, Thermometers
 from gearstock.wording import Message, station_causes, station_warnings
@@ -37,6 +37,14 @@ class Gauged:
         return self.judgement.advice.verdict is not Verdict.SUSPECT
 
 
+def _is_gear_after(reading: Reading, mastering: Mastering) -> bool:
+    return (
+        reading.gauge == mastering.gauge
+        and reading.time > mastering.time
+        and reading.thickness_mm is not None
+    )
+
+
 class Gauging:
     def __init__(
         self,
@@ -44,6 +52,7 @@ class Gauging:
         gauges: Sequence[GaugeSetup],
         sensors: Sequence[Body],
         memory: StationMemory,
+        recent: Sequence[Reading],
     ) -> None:
         self._setup = setup
         self.gauges = {gauge.name: gauge for gauge in gauges}
@@ -55,6 +64,10 @@ class Gauging:
             if state := self.masters.get(mastering.gauge):
                 state.record(mastering)
                 state.readings = memory.readings_since_mastering.get(mastering.id, state.readings)
+                self._on_master[mastering.gauge] = OnMaster(mastering.gauge_mm)
+                # After a restart it may still be there, unless it has measured a gear since.
+                if any(_is_gear_after(reading, mastering) for reading in recent):
+                    del self._on_master[mastering.gauge]
         if typed := memory.temperature_typed:
             self.thermometers.type_in(typed.detail["part_c"], typed.detail["gauge_c"], typed.time)
 

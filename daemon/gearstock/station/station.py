@@ -11,7 +11,7 @@ from gearstock.station.filing import Filing
 from gearstock.station.gauging import Gauged, Gauging
 from gearstock.station.job import Job
 from gearstock.station.labels import clean_label, next_serial
-from gearstock.station.mastering import MasteringRequest
+from gearstock.station.mastering import MasteringRequest, resume_mastering
 from gearstock.station.new_reading import new_reading
 from gearstock.station.objections import finish_first, objection_to_finishing
 from gearstock.station.questions import Answer, NextJob, QuestionKind
@@ -46,13 +46,13 @@ class Station:
         self.setup = setup
         self.job = Job(setup, parts, memory)
         self.filing = Filing(self.job, memory)
-        self.gauging = Gauging(setup, gauges, sensors, memory)
         self.recent = RecentReadings(recent, RECENT_READINGS)
+        self.gauging = Gauging(setup, gauges, sensors, memory, self.recent.all)
         self.shown: Reading | None = self.filing.latest
         """The reading behind the number on the screen."""
         self.doubt: Message | None = doubts.RESTARTED() if self.shown else None
         """Why that number may be out of date. Only a new reading clears it."""
-        self.mastering: MasteringRequest | None = None
+        self.mastering = resume_mastering(memory, self.job.part.number, self.gauging.gauges)
         self.study = resume_study(memory, self.job.part.number, self.gauging.gauges)
 
     @property
@@ -120,11 +120,10 @@ class Station:
         """
         job = self.job
         if self.mastering and self.is_mastering(gauge) and not streamed:
-            request, self.mastering = self.mastering, None
             self.cast_doubt(doubts.MASTERED(gauge=gauge))
             self.recent.cancellable.pop(gauge, None)
-            mastering = self.gauging.master(request, gauge_mm, raw, job.part, now)
-            return [*self.filing.note_new_correction(now, gauge), mastering]
+            mastering = self.gauging.master(self.mastering, gauge_mm, raw, job.part, now)
+            return [*self.end_mastering(now), *self.filing.note_new_correction(now, gauge), mastering]
         reading = new_reading(
             job, self.gauging, gauge, gauge_mm, raw, now, () if streamed else job.parts.values()
         )
@@ -313,7 +312,7 @@ class Station:
         records = filing.drop_question(now) + filing.load_next(wanted, now)
         self._begin_piece()
         if wanted.part or wanted.aside_id:
-            self.mastering = None
+            records = self.end_mastering(now) + records
         return records
 
     def finish(self, workpiece_id: str, now: datetime, *, confirmed: bool = False) -> list[Record]:
@@ -350,12 +349,24 @@ class Station:
         return self.job.restart_wear("correction_dismissed", now, by) if self.job.wear_advice() else []
 
     def begin_mastering(
-        self, gauge: str, master_mm: float | None, *, accept_drift: bool = False, by: str | None = None
-    ) -> None:
+        self,
+        gauge: str,
+        master_mm: float | None,
+        now: datetime,
+        *,
+        accept_drift: bool = False,
+        by: str | None = None,
+    ) -> list[Record]:
         master_mm = self.gauging.usual_master_mm(gauge, self.job.part) if master_mm is None else master_mm
         if master_mm is None or not master_mm > 0:
             raise InputError(refusals.NO_MASTER_SIZE(), key="master")
         self.mastering = MasteringRequest(gauge, master_mm, accept_drift, by or self.job.operator)
+        detail = {"gauge": gauge, "master_mm": master_mm, "accept_drift": accept_drift}
+        return [self.job.event("mastering_begun", {**detail, "part": self.job.part.number}, now, by)]
+
+    def end_mastering(self, now: datetime) -> list[Record]:
+        request, self.mastering = self.mastering, None
+        return [self.job.event("mastering_ended", {"gauge": request.gauge}, now)] if request else []
 
     def type_temperatures(
         self, part_c: float | None, gauge_c: float | None, now: datetime, by: str | None = None

@@ -73,8 +73,7 @@ class Operator:
         if station.mastering:
             await self._master()
         elif station.gauging.masters["balls"].problem(job.part, now):
-            station.begin_mastering("balls", None, accept_drift=True)
-            await self._runner.act()
+            await self._runner.act(station.begin_mastering("balls", None, now, accept_drift=True))
         elif job.workpiece is None:
             await self._go_on()
         elif job.workpiece.id != self._workpiece_id:
@@ -111,8 +110,7 @@ class Operator:
             await self._runner.capture_master()
             self._balls.device.set(BALLS_LIFTED_MM)
         else:
-            self._station.mastering = None
-            await self._runner.act()
+            await self._runner.act(self._station.end_mastering(utc_now()))
 
     async def _begin_piece(self, workpiece: Workpiece) -> None:
         job = self._station.job

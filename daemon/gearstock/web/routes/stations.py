@@ -77,13 +77,14 @@ async def begin_mastering(
 ) -> StationView:
     """The gauge's next value is then the master's, whether its button or `mastering/capture` brings it."""
     units = runner.station.job.part.units
-    runner.station.begin_mastering(
+    records = runner.station.begin_mastering(
         require_gauge(runner, start.gauge),
         None if start.master is None else read_length_mm(start.master, units, "master"),
+        utc_now(),
         accept_drift=start.accept_drift,
         by=signed_in_name(request),
     )
-    await runner.act()
+    await runner.act(records)
     return status()
 
 
@@ -96,8 +97,7 @@ async def capture_master(runner: TheRunner, typed: TypedValue | None = None) -> 
 @router.delete("/{name}/mastering")
 async def cancel_mastering(runner: TheRunner, status: TheStatus) -> StationView:
     """Gives up the mastering that was begun."""
-    runner.station.mastering = None
-    await runner.act()
+    await runner.act(runner.station.end_mastering(utc_now()))
     return status()
 
 
