@@ -28,8 +28,8 @@ from tests.support.waiting import wait_until
 def forward(server_url):
     with contextlib.ExitStack() as started:
 
-        def start(source, **options):
-            forwarder = Forwarder(source, server_url, poll_seconds=0.02, **options)
+        def start(source, poll_seconds=0.02, **options):
+            forwarder = Forwarder(source, server_url, poll_seconds=poll_seconds, **options)
             forwarder.start()
             started.callback(forwarder.stop)
             return forwarder
@@ -108,20 +108,20 @@ def test_a_hung_server_holds_up_neither_saving_nor_stopping(postgres, station, f
 def test_a_plant_that_goes_back_while_a_batch_is_read_gets_all_again(
     station, forward, server_url, monkeypatch
 ):
-    store, readings, read = station(), [reading(), reading()], forwarding.rows_where
+    store, readings, read = station(), [reading(), reading()], forwarding.rows_between
     save(store, readings[0])
     forwarder = forward(store.url)
     wait_until(lambda: forwarder.status == (0, None))
 
     def read_during_a_restore(*arguments):
-        monkeypatch.setattr(forwarding, "rows_where", read)
+        monkeypatch.setattr(forwarding, "rows_between", read)
         with contextlib.closing(connect(server_url, writing=True)) as server:
             server.execute(
                 "SET session_replication_role = replica; DELETE FROM readings; DELETE FROM forwarded"
             )
         return read(*arguments)
 
-    monkeypatch.setattr(forwarding, "rows_where", read_during_a_restore)
+    monkeypatch.setattr(forwarding, "rows_between", read_during_a_restore)
     save(store, readings[1])
     arrived(server_url, readings[1:])
     assert all_records(server_url) == readings
@@ -268,6 +268,19 @@ def test_a_schema_mismatch_pauses_forwarding(station, forward, server_url):
         plant.execute(f"UPDATE {VERSION_TABLE} SET version_num = '{REVISIONS[-1]}'")
     wait_until(lambda: forwarder.status == (0, None))
     assert all_records(server_url) == readings
+
+
+def test_a_plant_that_is_upgraded_between_two_batches_is_named_as_newer(station, forward, server_url):
+    store, readings = station(), [reading(), reading()]
+    save(store, readings[0])
+    forwarder = forward(store.url, poll_seconds=600)
+    arrived(server_url, readings[:1])
+    with contextlib.closing(connect(server_url, writing=True)) as plant:
+        plant.execute(f"UPDATE {VERSION_TABLE} SET version_num = '9999'")
+        save(store, readings[1])
+        forwarder.wake()
+        assert "newer release" in wait_until(lambda: forwarder.status.problem)
+        assert plant.execute("SELECT id FROM readings").fetchall() == [(readings[0].id,)]
 
 
 def test_the_plant_cannot_be_a_file(file_url):

@@ -25,6 +25,7 @@ from gearstock.store.connections import restored_mark
 from gearstock.store.fetching import Place, news_for
 from gearstock.store.plant_line import PlantLine
 from gearstock.store.reporting import (
+    Pc,
     clock_error,
     clock_warning,
     running_stations,
@@ -60,6 +61,7 @@ class PlantLink:
         self._loop = asyncio.get_running_loop()
         plant = daemon.config.plant
         self._line = PlantLine(plant, PATIENCE_SECONDS, writing=True) if plant else None
+        self._pc: Pc | None = None
         self._place: Place | None = None
         self._clock_ahead: timedelta | None = None
         """None until the plant has been asked."""
@@ -137,7 +139,9 @@ class PlantLink:
 
     def _talk(self, plant: Connection) -> None:
         daemon, server = self._daemon, plant.connection.driver_connection
-        pc = this_pc(daemon.config.database, daemon.history.history_id())
+        if self._pc is None or self._pc.history_id is None:
+            self._pc = this_pc(daemon.config.database, daemon.history.history_id())
+        pc = self._pc
         self._clock_ahead = clock_error(server, utc_now)
         # Imported pieces, and those from before a change of name, are filed under other stations, or none.
         names = ["", *daemon.runners, *daemon.history.station_names()]

@@ -9,9 +9,10 @@ the database's own index, and no part of a record: each record keeps the time th
 from datetime import datetime, timedelta
 from typing import NamedTuple
 
-from sqlalchemy import Connection, select
+from sqlalchemy import Connection, Executable, ScalarSelect, Table, bindparam, select
 
 from gearstock.store.appending import CLOCK_TOLERANCE, TIMED
+from gearstock.store.columns import UtcTime
 
 LEAST_JUMP = timedelta(hours=12)
 
@@ -27,19 +28,25 @@ class Ahead(NamedTuple):
         return self.has_past and gap > max(LEAST_JUMP, self.last - self.first)
 
 
+def _edge(table: Table, *, ahead: bool, last: bool) -> ScalarSelect[datetime]:
+    """The first or last sort time on one side of the limit."""
+    sort_time = table.c.sort_time
+    times = select(sort_time).where(sort_time > _LIMIT if ahead else sort_time <= _LIMIT)
+    live = times.where(~table.c.imported) if "imported" in table.c else times
+    return live.order_by(sort_time.desc() if last else sort_time).limit(1).scalar_subquery()
+
+
+_LIMIT = bindparam("limit", type_=UtcTime())
+_FIRST_AHEAD = select(*(_edge(table, ahead=True, last=False) for table in TIMED))
+_LAST_AHEAD = select(*(_edge(table, ahead=True, last=True) for table in TIMED))
+_LAST_PAST = select(*(_edge(table, ahead=False, last=True) for table in TIMED))
+
+
 def records_ahead(connection: Connection, now: datetime) -> Ahead | None:
-    edges: list[datetime] = []
-    limit = now + CLOCK_TOLERANCE
-    live = {
-        table.c.sort_time: select(table.c.sort_time).where(
-            *([~table.c.imported] if "imported" in table.c else [])
-        )
-        for table in TIMED
-    }
-    for sort_time, times in live.items():
-        if last := connection.scalar(times.where(sort_time > limit).order_by(sort_time.desc()).limit(1)):
-            edges += last, *connection.scalars(times.where(sort_time > limit).order_by(sort_time).limit(1))
-    if not edges:
+    def times(statement: Executable) -> list[datetime]:
+        return list(filter(None, connection.execute(statement, {"limit": now + CLOCK_TOLERANCE}).one()))
+
+    if not (edges := times(_LAST_AHEAD)):
         return None
-    past = (times.where(column <= limit).order_by(column.desc()).limit(1) for column, times in live.items())
-    return Ahead(min(edges), max(edges), any(map(connection.scalar, past)))
+    edges += times(_FIRST_AHEAD)
+    return Ahead(min(edges), max(edges), bool(times(_LAST_PAST)))

@@ -17,7 +17,7 @@ from gearstock.store.backups import restore
 from gearstock.store.conflicts import IN_CONFLICT
 from gearstock.store.connections import connect, explained, restored_mark
 from gearstock.store.errors import StoreError
-from gearstock.store.forwarding import rows_where
+from gearstock.store.forwarding import rows_between
 from gearstock.store.history import History
 from gearstock.store.locking import sole_writer
 from gearstock.store.lookups import by_key, in_batches
@@ -213,10 +213,7 @@ def _copy(source: DatabaseUrl, copy: Appender, wanted: Callable[[Table], Conditi
 def _windows(source: DatabaseUrl, wanted: Callable[[Table], Condition]) -> Iterator[list[Row]]:
     with contextlib.closing(History(source)) as history, history.connect() as connection:
         for after in range(0, _last_sequence(connection), WINDOW):
-            rows = rows_where(
-                connection,
-                lambda it, at=after: wanted(it) & it.c.sequence.between(at + 1, at + WINDOW),  # type: ignore[misc]
-            )
+            rows = rows_between(connection, after, after + WINDOW, wanted)
             used = (row.values.get("snapshot_id") for row in rows)
             snapshots = by_key(connection, SNAPSHOTS, tables.part_snapshots.c.id, used)
             yield [*map(SNAPSHOTS.encode, snapshots.values()), *rows]

@@ -12,7 +12,7 @@ from collections.abc import Callable
 from datetime import datetime
 from typing import Any, NamedTuple
 
-from sqlalchemy import Connection, Table, select
+from sqlalchemy import Connection, Table, bindparam, select, true
 
 from gearstock.store.appending import CLOCK_TOLERANCE, Appender
 from gearstock.store.backlog import RecordCount
@@ -41,6 +41,12 @@ MARK = """
 STATE = f"""
     SELECT clock_timestamp(), version_num, (SELECT sequence FROM forwarded WHERE run_id = %s) FROM {VERSION_TABLE}
 """
+_LATEST_RUNS = (
+    select(runs.c.id, runs.c.first_sequence)
+    .where(runs.c.first_sequence <= bindparam("up_to"))
+    .order_by(runs.c.first_sequence.desc())
+    .limit(bindparam("count"))
+)
 
 
 class Position(NamedTuple):
@@ -154,21 +160,25 @@ class Forwarder:
 
     def _forward_batch(self) -> None:
         self._count_stored()
-        if self._plant is None:
-            self._plant = Appender(connect(self._plant_url, writing=True), shared=True)
-        plant = self._plant
-        with self._in_time(plant):
-            revision = revision_of(plant.connection, self._plant_url)
-        if revision is None:
-            migrate(self._plant_url, self._patience_seconds)
-        else:
-            require_current(revision, self._plant_url)
+        # A batch checks the schema in its own transaction.
+        unchecked = self._plant is None or self._sent >= self._stored
+        plant = self._plant = self._plant or Appender(connect(self._plant_url, writing=True), shared=True)
+        if unchecked:
+            self._require_schema(plant)
         with self._in_time(plant):
             position = self._position(plant.connection)
         self._sent = position.sequence
         end = min(self._sent + BATCH_RECORDS, self._stored)
         if end == self._sent or self._send(plant, position, end):
             self._note_sent(end)
+
+    def _require_schema(self, plant: Appender) -> None:
+        with self._in_time(plant):
+            revision = revision_of(plant.connection, self._plant_url)
+        if revision is None:
+            migrate(self._plant_url, self._patience_seconds)
+        else:
+            require_current(revision, self._plant_url)
 
     def _in_time(self, plant: Appender) -> contextlib.AbstractContextManager[None]:
         return deadline(plant.connection, self._patience_seconds)
@@ -179,10 +189,9 @@ class Forwarder:
         The transaction holds up every other station, so all that can be is done before it.
         """
         with explained(self._url), self._local.connect() as local:
-            rows = rows_where(local, lambda table: table.c.sequence.between(after.sequence + 1, end))
+            rows = rows_between(local, after.sequence, end)
             _unmark_copies(local, rows, after.sequence)
-            of_end = select(runs.c.id).where(runs.c.first_sequence <= end)
-            run_id = local.scalar(of_end.order_by(runs.c.first_sequence.desc()).limit(1))
+            run_id = local.scalar(_LATEST_RUNS, {"up_to": end, "count": 1})
         with self._in_time(plant), plant.transaction():
             plant_now, revision, mark = plant.connection.execute(STATE, [after.run_id]).fetchone()
             require_current(revision, self._plant_url)
@@ -204,9 +213,8 @@ class Forwarder:
         """The plant's mark in the newest run that it knows, as far as that run goes in this database."""
         run_end = self._stored
         while True:
-            earlier = select(runs.c.id, runs.c.first_sequence).where(runs.c.first_sequence <= run_end)
             with explained(self._url), self._local.connect() as local:
-                some = local.execute(earlier.order_by(runs.c.first_sequence.desc()).limit(100)).all()
+                some = local.execute(_LATEST_RUNS, {"up_to": run_end, "count": 100}).all()
             if not some:
                 return Position(None, 0)
             asked = "SELECT run_id, sequence FROM forwarded WHERE run_id = ANY(%s)"
@@ -237,14 +245,18 @@ def _keep_out_of_future(rows: list[Row], plant_now: datetime) -> None:
             latest = min(latest, values["sort_time"])
 
 
-def rows_where(source: Connection, wanted: Callable[[Table], Condition]) -> list[Row]:
+def rows_between(
+    source: Connection, after: int, end: int, wanted: Callable[[Table], Condition] = lambda _: true()
+) -> list[Row]:
     """Records of every kind with their sort times, in their order, for another database."""
     numbered = {}
-    for kind in KINDS:
+    for kind, last in zip(KINDS, source.execute(LAST_SEQUENCES).one(), strict=True):
+        if not last or last <= after:
+            continue
         table = kind.table
         sort_times = [table.c.sort_time] if "sort_time" in table.c else []
         statement = kind.select(*sort_times, table.c.sequence).where(wanted(table))
-        found = fetch(source, statement)
+        found = fetch(source, statement.where(table.c.sequence.between(after + 1, end)))
         for stored, record in zip(found, kind.decode(found), strict=True):
             row = numbered[stored[-1]] = kind.encode(record)
             if sort_times:

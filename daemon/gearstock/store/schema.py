@@ -47,13 +47,17 @@ def revision_of(connection: Any, url: DatabaseUrl) -> str | None:
             source=str(url),
         )
     revision: str = versions[0][0]
+    _refuse_newer(revision, url)
+    return revision
+
+
+def _refuse_newer(revision: str, url: DatabaseUrl) -> None:
     if revision not in REVISIONS:
         raise StoreError(
             f"This database is from a newer release of gearstock (schema {revision}, not {REVISIONS[-1]})",
             cure="Upgrade gearstock on this computer",
             source=str(url),
         )
-    return revision
 
 
 def stored_revision(url: DatabaseUrl) -> str | None:
@@ -84,6 +88,7 @@ def require_current(revision: str | None, url: DatabaseUrl) -> None:
             cure="Check the database address, or start a station that stores to it",
             source=str(url),
         )
+    _refuse_newer(revision, url)
     if revision != REVISIONS[-1]:
         raise StoreError(
             f"This database is from an older release of gearstock (schema {revision}, not {REVISIONS[-1]})",

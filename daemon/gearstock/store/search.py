@@ -142,10 +142,10 @@ class Search:
 
     def _skip_other_revisions(self, connection: Connection, after: Place | None) -> Place | None:
         """All parts share a few revisions. At a plant, one has too many contexts even in a single month."""
-        revision = self._labels.get("revision")
-        if revision is None or self._table is not readings or connection.dialect.name == "sqlite":
+        table, revision = self._table, self._labels.get("revision")
+        if revision is None or table is finishes or connection.dialect.name == "sqlite":
             return after
-        first = select(readings.c.sort_time).where(readings.c.revision == revision, *self._range(after))
+        first = select(table.c.sort_time).where(table.c.revision == revision, *self._range(after))
         head = connection.scalar(self._in_order(first).limit(1))
         return self._start_at(head, after) if head else after
 

@@ -14,7 +14,7 @@ metadata = MetaData()
 CONTEXT_LABELS = ("part", "operator", "station", "revision", "verdict", "gauge", "operation")
 """Those with the most values first."""
 
-SERVER_INDEXES = {"readings_by_revision"}
+SERVER_INDEXES = {"readings_by_revision", "workpieces_by_revision"}
 """SQLite lacks these. One PC's history is quick without them, and each would slow its commits."""
 
 # Only a key spelt INTEGER is SQLite's own row number.
@@ -115,6 +115,7 @@ _index(readings, "study", "study_id", "sort_time", "sequence", where="study_id I
 
 workpieces = _searchable_records("workpieces", *_required(Boolean, "counts_up"))
 _index(workpieces, "gear", "serial", "part", "batch", where="serial IS NOT NULL")
+_index(workpieces, "revision", "revision", "sort_time", "sequence")
 _index(workpieces, "station", "station", "imported", "sequence")
 
 finishes = _searchable_records(

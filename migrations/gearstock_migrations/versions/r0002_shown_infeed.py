@@ -97,7 +97,8 @@ def upgrade() -> None:
     _add_operations()
     _add_drawings()
     if op.get_bind().dialect.name != "sqlite":
-        op.create_index("readings_by_revision", "readings", ["revision", "sort_time", "sequence"])
+        for table in ("readings", "workpieces"):
+            op.create_index(f"{table}_by_revision", table, ["revision", "sort_time", "sequence"])
     for name, query in views(op.get_bind().dialect.name).items():
         if op.get_bind().dialect.name == "sqlite":
             op.execute(f"DROP VIEW IF EXISTS {name}")
