@@ -123,3 +123,12 @@ def test_the_form_keeps_its_filters_in_a_short_address(shop, page):
             page.get_by_role("button", name="Search").click()
         assert page.url == f"{shop.base_url}/history?batch=mixed&verdict=undersize&since=2026-03-01T06%3A30"
     assert page.locator("#workpieces td:first-child").all_inner_texts() == ["thin"]
+
+
+def test_a_field_offers_the_known_labels_once_it_is_entered(shop, page):
+    page.goto(f"{shop.base_url}/history")
+    page.get_by_label("Station").focus()
+    offered = page.locator("#known-station option")
+    offered.first.wait_for(state="attached")
+    stations = offered.evaluate_all("options => options.map((option) => option.value)")
+    assert stations == ["gridded", "grinder-1", "grinder-2", "listed", "standing"]

@@ -275,6 +275,10 @@ class History:
         with self.connect() as connection:
             return _sorted(connection, _LABELS["station"])
 
+    def operation_names(self) -> list[str]:
+        with self.connect() as connection:
+            return _sorted(connection, _LABELS["operation"])
+
     def known_labels(self) -> KnownLabels:
         with self.connect() as connection:
             found = sorted(rows.fetch(connection, _ALL_LABELS))

@@ -2,6 +2,7 @@
 
 import re
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import cache
 from typing import Literal
@@ -14,7 +15,7 @@ from gearstock.presentation.drawing_sizes import Drawings, drawings_of
 from gearstock.store import Filter, History, StoredWorkpiece, StoreError
 from gearstock.store.typed_filter import parse_filter
 from gearstock.web.filters import TheHistory
-from gearstock.web.history.labels import as_stored
+from gearstock.web.history.labels import as_stored, spelt_out
 from gearstock.web.history.pieces import Piece
 from gearstock.web.history.rendering import address, render_history
 from gearstock.web.history.route_view import workpiece_values
@@ -40,7 +41,7 @@ FILTERS = (
 )
 DAY_AND_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?)?")
 
-# The page has three questions for the database, and none needs another's answer.
+# The page has two searches, and neither needs the other's answer.
 _alongside = ThreadPoolExecutor(thread_name_prefix="history page")
 
 View = Literal["workpieces", "readings", ""]
@@ -61,7 +62,6 @@ async def submit_search(request: Request, view: View = "") -> RedirectResponse:
 def search_page(request: Request, history: TheHistory, view: View = "", cursor: str = "") -> HTMLResponse:
     asked = {name: text for name in FILTERS if (text := request.query_params.get(name, "").strip())}
     found: dict[str, object]
-    known = _alongside.submit(history.known_labels)
     try:
         found = _search(history, parse_filter(**asked), view, cursor)
     except StoreError:
@@ -77,9 +77,14 @@ def search_page(request: Request, history: TheHistory, view: View = "", cursor: 
         pickers={name: match.groups("") for name, match in picked.items() if match},
         chosen_view=view,
         cursor=cursor,
-        known=known.result(),
+        operations=history.operation_names(),
         **found,
     )
+
+
+@router.get("/history/known")
+def known_labels(history: TheHistory) -> dict[str, list[str]]:
+    return {kind: list(map(spelt_out, labels)) for kind, labels in asdict(history.known_labels()).items()}
 
 
 def _search(history: History, wanted: Filter, view: View, cursor: str) -> dict[str, object]:
