@@ -5,8 +5,10 @@ from datetime import UTC, datetime, timedelta
 
 import pytest
 
+from gearstock.store import History, backup, restore, upgrade_database
 from gearstock.store.appending import Appender
 from gearstock.store.overview import Overview
+from gearstock.store.plant_desk import append_at_plant
 from tests.store.samples import save
 from tests.support.routes import Floor
 from tests.support.time_zone import in_central_europe
@@ -32,6 +34,27 @@ class Plant(Floor):
 def plant(store):
     with in_central_europe(), contextlib.closing(Overview(store.history)) as overview:
         yield Plant(store, overview)
+
+
+def test_a_restored_plant_is_counted_afresh_though_it_has_passed_its_old_place(
+    postgres, server_url, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("PATH", str(postgres.programs))
+    upgrade_database(server_url)
+    dump, lost, later = backup(server_url, tmp_path), Floor(), Floor()
+    lost.visit("A", 15.476)
+    later.visit("B", 15.430)
+    later.visit("C", 15.430, station="g2")
+    with (
+        contextlib.closing(History(server_url)) as history,
+        contextlib.closing(Overview(history)) as overview,
+    ):
+        append_at_plant(server_url, lost.records)
+        assert [it.good_today for it in overview.stations(NOON)] == [1]
+        restore(dump, server_url)
+        append_at_plant(server_url, later.records)
+        shown = {it.name: (it.last.workpiece.serial, it.good_today) for it in overview.stations(NOON)}
+    assert shown == {"g1": ("B", 0), "g2": ("C", 0)}
 
 
 def test_each_record_that_changes_a_result_shows_at_the_next_look(plant):

@@ -52,8 +52,9 @@ def test_http_and_the_command_line_agree(shop):
     )
     answer = shop.get("/quality", part="4711", batch="L1", subgroup=4)
     assert (answer["n"], answer) == (35, json.loads(printed.stdout))
-    refusal = shop.http.get("/api/v1/quality", params={"part": "4711", "last": 10**30})
-    assert (refusal.status_code, refusal.json()["key"]) == (422, "last")
+    for last in (10**30, "1.000"):
+        refusal = shop.http.get("/api/v1/quality", params={"part": "4711", "last": last})
+        assert (refusal.status_code, refusal.json()["key"]) == (422, "last")
 
 
 def test_filters_stay_in_the_address_and_a_violation_leads_to_its_piece(shop, page):

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import NamedTuple
 
-from sqlalchemy import Connection, Table, bindparam, exists, false, select, text, union_all
+from sqlalchemy import Connection, Table, bindparam, exists, false, select, union_all
 
 from gearstock.station.records import Event, Finish, Reading, Record, Workpiece, new_id
 from gearstock.store import tables
@@ -20,7 +20,7 @@ from gearstock.store.errors import StoreError
 from gearstock.store.forwarding import rows_between
 from gearstock.store.history import History
 from gearstock.store.locking import sole_writer
-from gearstock.store.lookups import by_key, in_batches
+from gearstock.store.lookups import by_key, in_batches, life_of
 from gearstock.store.rows import FINISHES, LAST_SEQUENCES, READINGS, SNAPSHOTS, VOIDS, WORKPIECES, Row, fetch
 from gearstock.store.schema import migrate, stored_revision
 from gearstock.store.search import Condition
@@ -31,9 +31,6 @@ from gearstock.store.visiting import IS_UNDERSIZE, GearName, has_namesake, piece
 LOOK_BACK = 1_000_000
 """How many of the plant's records a station searches for conflicts as it connects. Voids have no such limit."""
 WINDOW = 20_000
-
-# A restore makes new tables, or else needs a restart of the server.
-_LIFE = text("SELECT pg_postmaster_start_time(), CAST(CAST('finishes' AS regclass) AS oid)")
 
 
 class Place(NamedTuple):
@@ -107,7 +104,7 @@ def news_for(
 
     Other PCs' visits are marked as imported, so that no output hands them on and no station resumes them.
     """
-    life, end = tuple(plant.execute(_LIFE).one()), _last_sequence(plant)
+    life, end = life_of(plant), _last_sequence(plant)
     after = place.sequence if place and place.life == life else 0
     asked = {"stations": list(stations), "after": after, "end": end}
     voided = dict(fetch(plant, _NEW_VOIDS, **asked))

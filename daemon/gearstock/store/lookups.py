@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 from functools import lru_cache
 from typing import Any
 
-from sqlalchemy import ColumnElement, Connection, FromClause, Select, bindparam, exists
+from sqlalchemy import ColumnElement, Connection, FromClause, Select, bindparam, exists, text
 
 from gearstock.store.appending import IDS_AT_ONCE
 from gearstock.store.columns import Label
@@ -33,6 +33,17 @@ def withdraws(finish: FromClause, void: FromClause) -> Condition:
 
 WITHDRAWS_FINISH = withdraws(finishes, voids)
 FINISH_IS_VOID = exists().where(WITHDRAWS_FINISH).correlate_except(voids)
+
+
+def life_of(connection: Connection) -> tuple[object, ...]:
+    """Changes when a server is restored, and so uses its sequence numbers again.
+
+    A restore makes new tables, or else needs a restart of the server.
+    """
+    if connection.dialect.name == "sqlite":
+        return ()
+    life = text("SELECT pg_postmaster_start_time(), CAST(CAST('finishes' AS regclass) AS oid)")
+    return tuple(connection.execute(life).one())
 
 
 def in_batches(values: Iterable[str | None]) -> Iterator[list[str]]:

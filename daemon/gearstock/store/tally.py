@@ -16,7 +16,7 @@ from sqlalchemy import Connection, bindparam, exists, false, func, select
 from gearstock.gears import Verdict
 from gearstock.station.records import Workpiece
 from gearstock.store.history import History
-from gearstock.store.lookups import FINISH_IS_VOID, IDS, in_batches
+from gearstock.store.lookups import FINISH_IS_VOID, IDS, in_batches, life_of
 from gearstock.store.results import StoredWorkpiece
 from gearstock.store.rows import FINISHES, WORKPIECES, Kind, R, fetch
 from gearstock.store.search import Condition, Filter, Unindexed
@@ -27,7 +27,7 @@ MOST_NEWS = 2000
 """After more new records than this, it is quicker to begin again."""
 FEW_STATIONS = 8
 MOST_AGE = timedelta(minutes=10)
-"""What no new record announces, such as a restored plant, shows after this long."""
+"""What no new record announces shows after this long."""
 
 
 class Ends(NamedTuple):
@@ -59,6 +59,7 @@ class Tally:
     def __init__(self, history: History) -> None:
         self._history = history
         self._ends: Ends | None = None
+        self._life: tuple[object, ...] = ()
         self._counted_to = 0
         """No later finish can be in the yields. Some after `_ends` may be: they arrived during the count."""
         self.loaded: dict[str, Workpiece] = {}
@@ -75,7 +76,8 @@ class Tally:
         afresh = {*recount, *(name for name, it in self.days.items() if not fresh_from <= it.counted <= now)}
         with self._history.connect() as connection:
             before, ends = self._ends, Ends(*connection.execute(_ENDS).one())
-            if before and 0 <= max(ends) - max(before) <= MOST_NEWS:
+            earlier_life, self._life = self._life, life_of(connection)
+            if before and earlier_life == self._life and 0 <= max(ends) - max(before) <= MOST_NEWS:
                 afresh |= _stations_with_changed_results(connection, before, self._counted_to)
                 counts_from = _first_new_finishes(connection, before)
                 loading = afresh | _stations_that_loaded(connection, before)

@@ -1,11 +1,12 @@
 """Process control: the page and its JSON."""
 
+import re
 from dataclasses import replace
 from typing import Annotated
 from urllib.parse import urlencode
 
 from fastapi import APIRouter, Query, Request, Response
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, ValidationError, field_validator
 from pydantic_core import to_json
 
 from gearstock.files import InputError
@@ -44,6 +45,13 @@ class ProcessQuery(BaseModel):
     """Pieces in each subgroup."""
     sigma: Estimator = Estimator.MOVING_RANGE
     """How the short-term sigma is found."""
+
+    @field_validator("last", mode="before")
+    @classmethod
+    def _refuse_thousands_point(cls, typed: object) -> object:
+        if re.search(r"\.000\s*$", str(typed)):
+            raise ValueError("write the number without a point, as in 1000")
+        return typed
 
     def judge(self, history: History) -> ProcessReport:
         if self.last > MOST_PIECES:
