@@ -35,6 +35,23 @@ def test_the_release_counts_whatever_the_local_file_says(tmp_path, local, code):
     assert getattr(library.warning("4711"), "code", None) == code
 
 
+def test_a_restored_plant_does_not_bring_back_the_release_before(tmp_path):
+    def offer(id_, year, most, *other_ids):
+        text, time = PART.replace("15.496", most), datetime(year, 1, 1, tzinfo=UTC)
+        release = Release(id=id_, time=time, part="4711", revision="B", text=text, reason="New", by="QA")
+        library.take([release], {id_, *other_ids})
+        return library.get("4711").table["size"]["max"], library.warning("4711").code
+
+    library = library_with(tmp_path, PART, PART)
+    assert offer("0", 2024, "15.48") == (15.496, "release.lost")
+    assert offer("2", 2026, "15.49", "0") == (15.49, "release.local_differs")
+    assert offer("3", 2020, "15.5", "0", "2") == (15.5, "release.local_differs"), (
+        "by a clock that was set back"
+    )
+    library.take([], ())
+    assert library.warning("4711").code == "release.lost"
+
+
 def test_an_edited_copy_does_not_count(tmp_path):
     copy = library_with(tmp_path, PART, PART).copy
     copy.write_text(copy.read_text().replace("15.496", "15.5"))

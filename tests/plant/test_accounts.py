@@ -136,7 +136,7 @@ def test_a_void_at_the_plant_reaches_the_station_and_a_new_disk(postgres, urls, 
     own = resolve_url("sqlite:///gearstock.db", shop.folder)
     before = all_records(own)
     own.path.unlink()
-    assert said("plant", "fetch", shop.station_file).strip().endswith(": 6.")
+    assert said("plant", "fetch", shop.station_file).strip().endswith(": 8.")
     assert {record.id for record in all_records(own)} == {record.id for record in before}
     assert said("plant", "fetch", shop.station_file).strip().endswith(": 0.")
 

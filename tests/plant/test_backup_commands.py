@@ -4,10 +4,13 @@ import contextlib
 import sqlite3
 from pathlib import Path
 
+from gearstock.store import resolve_url, upgrade_database
+from gearstock.store.plant_desk import append_at_plant
 from gearstock_simulators import SylvacGauge
 from tests.support.daemon import gauge, running_daemon, station, write_station_file
 from tests.support.in_process import run_command
 from tests.support.programs import gearstock
+from tests.support.routes import Floor
 from tests.support.simulators import CABLE, simulated
 from tests.support.waiting import wait_until
 
@@ -101,3 +104,26 @@ def test_the_plant_is_created_backed_up_and_restored_elsewhere(postgres, tmp_pat
     with postgres.connect(new.rpartition("/")[2]) as plant:
         assert plant.execute("SELECT * FROM forwarded").fetchall() == [("a run", 7)]
     assert not (tmp_path / "gearstock.db").exists()
+
+
+def test_a_restore_of_the_plant_names_the_voids_and_releases_that_it_takes_away(
+    postgres, tmp_path, monkeypatch
+):
+    monkeypatch.setenv("PATH", str(postgres.programs))
+    address, floor = postgres.create_database(), Floor()
+    file, url = (
+        write_station_file(tmp_path, f'plant.database = "{address}"\n'),
+        resolve_url(address, tmp_path),
+    )
+    (kept,), (lost,) = floor.visit("A", 15.476), floor.visit("B", 15.476, id="piece")
+    floor.void(kept)
+    upgrade_database(url)
+    append_at_plant(url, floor.records)
+    _, dump = run("backup", file, "--plant")
+    floor.void(lost)
+    append_at_plant(url, floor.records)
+    assert run("part", "release", file, tmp_path / "parts" / "4711.toml", "--reason", "New")[0] == 0
+    assert run("restore", file, dump, "--plant")[1].splitlines()[3:] == [
+        "  The release of part 4711 rev. B: New",
+        "  The void of part 4711 serial B, /workpieces/piece: Dirt",
+    ]

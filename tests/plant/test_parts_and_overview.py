@@ -208,11 +208,13 @@ def test_the_overview_shows_trouble_and_never_passes_old_news_for_current(plant,
     plant.one.close()
     plant.two.close()
     with contextlib.closing(connect(plant.url, writing=True)) as server:
+        server.execute("""UPDATE station_reports SET plant_time = now(), document = '{"backlog": 900}'""")
+        assert "still catching up with grinder-1, grinder-2," in plant.pages.http.get(report).text
         server.execute("DELETE FROM station_reports WHERE station = 'grinder-1'")
         server.execute("UPDATE station_reports SET plant_time = now() - interval '10 minutes'")
     expect(two).to_contain_text("Not heard for 10 min")
     expect(one).to_contain_text("No reports")
-    assert "The plant does not hear from grinder-2," in plant.pages.http.get(report).text
+    assert "The plant does not hear from grinder-1, grinder-2," in plant.pages.http.get(report).text
     metrics = plant.pages.http.get("/metrics").text
     assert 'gearstock_station_current{station="grinder-2"} 0.0' in metrics
     assert "gearstock_station_gauge_faults{" not in metrics

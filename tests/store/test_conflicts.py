@@ -99,7 +99,8 @@ def test_records_from_a_clock_that_was_ahead_sort_into_the_past(store):
 
     assert ids() == ["after", "other", "held", "wrong", "before"]
     assert ids(since=now - 1.5 * minute) == ["after", "other"]
-    assert ids(station=reading().station, until=now) == ["held", "before"]
+    assert ids(station=reading().station, until=now) == ["held", "wrong", "before"]
+    assert ids(since=now + minute) == [], "each record is in one period, and no other"
     assert store.history.reading("wrong").reading.time == now + years
     with pytest.raises(Exception, match="append-only"):
         run(store.url, "UPDATE readings SET raw = ''")

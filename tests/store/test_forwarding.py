@@ -232,6 +232,22 @@ def test_news_is_not_missed_when_a_restored_plant_has_passed_its_old_place(
     assert (nothing, thin.id in [record.id for record in ask(place)[0]]) == ([], True)
 
 
+def test_a_restored_station_learns_of_a_later_result_that_it_has_forgotten(station, server_url):
+    floor, here = Floor(), station()
+    floor.visit("A", 15.476)
+    save(here, *floor.records)
+    (thick,) = floor.visit("A", 15.505)
+    upgrade_database(server_url)
+    append_at_plant(server_url, floor.records)
+    with (
+        contextlib.closing(History(server_url)) as there,
+        there.connect() as plant,
+        here.history.connect() as local,
+    ):
+        news, _ = news_for(plant, local, ["g1"], [], None)
+    assert thick.id in [record.id for record in news]
+
+
 def test_another_pcs_visit_goes_back_to_the_plant_as_it_came(
     postgres, station, open_store, forward, server_url, tmp_path, monkeypatch
 ):

@@ -84,6 +84,25 @@ def test_reports_tell_of_a_thick_reading_at_a_later_visit_with_no_result(tmp_pat
     assert "The plant" not in batch
 
 
+@pytest.mark.parametrize(
+    ("station", "sizes", "warned"),
+    [
+        ("g1", (15.490,), True),
+        ("g1", (15.540, 15.490), True),
+        ("g1", (15.507, 15.490), False),
+        ("g2", (15.490,), False),
+    ],
+    ids=["no cut", "a cut from more than was left", "rework", "one clock"],
+)
+def test_reports_flag_a_good_that_only_two_clocks_put_after_a_too_thick(tmp_path, station, sizes, warned):
+    floor = Floor()
+    floor.visit("X1", 15.505, station="g2")
+    floor.visit("X1", *sizes, station=station, id="good")
+    with served(Shop(tmp_path / "shop").config.database, floor.records) as pages:
+        assert ("Station g2 found this gear too thick" in pages.words("/workpieces/good/report")) == warned
+        assert ("found too thick at another station" in pages.words("/reports/batch", batch="L1")) == warned
+
+
 def test_stats_go_by_operation(shop):
     printed = run_command(
         "stats", shop.config.path, "--part", "4711", "--batch", "L1", "--operation", "rough"

@@ -3,7 +3,7 @@
 import hashlib
 import json
 import logging
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import asdict
 from datetime import datetime
 from pathlib import Path
@@ -31,6 +31,8 @@ class ReleasedLibrary(PartLibrary):
         self.knows_releases = False
         """False until the plant has answered or the copy was read."""
         self._released: Mapping[str, Part] = {}
+        self._lost: Collection[str] = ()
+        """The parts whose release the plant no longer has."""
         if (kept := _read_copy(copy)) is not None:
             self.take(kept)
 
@@ -63,9 +65,24 @@ class ReleasedLibrary(PartLibrary):
                 problem, cure = plant_parts.NO_COPY(part=number), "Try again when the plant can be reached"
             raise InputError(problem, cure=cure, source=self.folder) from None
 
-    def take(self, releases: Iterable[Release]) -> bool:
-        """True if they are news. A part that the plant no longer has, as after a restore, stays as it was."""
-        news = {each.part: each for each in releases if each != self.releases.get(each.part)}
+    def take(self, releases: Iterable[Release], ids_at_plant: Collection[str] | None = None) -> bool:
+        """True if they are news.
+
+        A restored plant may have lost a release, and offer the one before it. That would bring back old limits
+        unasked, so the lost one stays until the part is released again.
+        """
+        lost = {
+            it.part: it
+            for it in self.releases.values()
+            if ids_at_plant is not None and it.id not in ids_at_plant
+        }
+        news = {
+            each.part: each
+            for each in releases
+            if each != self.releases.get(each.part)
+            and not (each.part in lost and each.time <= lost[each.part].time)
+        }
+        self._lost = lost.keys() - news.keys()
         released = {number: part for number, part in self._released.items() if number not in news}
         for number, release in news.items():
             try:
@@ -94,6 +111,8 @@ class ReleasedLibrary(PartLibrary):
             return template(part=number) if local else None
         if released is None:
             return plant_parts.UNREADABLE(part=number)
+        if number in self._lost:
+            return plant_parts.LOST(part=number)
         if path is None or local == released:
             return None
         if local is None:

@@ -12,7 +12,7 @@ from gearstock.parts.released_library import ReleasedLibrary, open_library
 from gearstock.service.runner import StationRunner
 from gearstock.store import StoreError
 from gearstock.store.plant_line import PlantLine
-from gearstock.store.releasing import newest_release_id, releases_in_force
+from gearstock.store.releasing import newest_release_id, release_ids, releases_in_force
 
 log = logging.getLogger(__name__)
 
@@ -29,11 +29,15 @@ def library_for(config: Config, *, keep_copy: bool = True) -> PartLibrary:
         if lacking or not library.knows_releases:
             with contextlib.closing(PlantLine(config.plant)) as line:
                 try:
-                    if library.take(line.ask(releases_in_force)) and keep_copy:
+                    if _take_releases(library, line) and keep_copy:
                         library.keep_copy()
                 except StoreError as error:
                     log.warning("The released parts cannot be fetched: %s", error)
     return library
+
+
+def _take_releases(library: ReleasedLibrary, line: PlantLine) -> bool:
+    return library.take(*line.ask(lambda plant: (releases_in_force(plant), release_ids(plant))))
 
 
 @contextlib.contextmanager
@@ -56,12 +60,12 @@ def following_releases(
 
 
 def _fetch(library: ReleasedLibrary, line: PlantLine, stopped: threading.Event) -> None:
-    seen: str | None = None
+    seen: str | None = ""  # Unlike every answer, even that of a plant with no release.
     while not stopped.is_set():
         try:
             newest, news = line.ask(newest_release_id), False
-            if newest != seen or not library.knows_releases:
-                news, seen = library.take(line.ask(releases_in_force)), newest
+            if newest != seen:
+                news, seen = _take_releases(library, line), newest
             if news or library.copy_problem or not library.copy.exists():
                 library.keep_copy()
         except StoreError as error:

@@ -17,6 +17,8 @@ from gearstock.station.records import FINAL, Finish, PartSnapshot, Reading, Work
 
 GROWTH_SHARE = 0.5
 """Hardening makes teeth grow. Between two operations, this share of the stock that was left is put down to it."""
+AGREEING_SHARE = 0.25
+"""Of the tolerance: how far two stations' gauges may differ on the same metal."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -99,6 +101,29 @@ class Route:
         return any(
             it.verdict is Verdict.GRIND and it.pass_number == readings[-1].pass_number for it in readings
         )
+
+    def disputed_by(self, operation: str = FINAL) -> str | None:
+        """Another station that found a good gear too thick, unless the good visit shows the cut that mended it.
+
+        Only the two PCs' clocks say which result is the later, and a clock can be wrong. A visit that arrived too
+        thick, with no more than the other left, says so by itself.
+        """
+        there = [visit for visit in self.visits if visit.operation == operation and visit.result]
+        result = self.result_at(operation)
+        if len(there) < 2 or result is None or result.verdict is not Verdict.GOOD:
+            return None
+        good = there[-1]
+        thick = [it for it in there if it.result and it.result.verdict is Verdict.GRIND]
+        if not thick or thick[-1].workpiece.station == good.workpiece.station:
+            return None
+        most_mm = (thick[-1].left_mm or 0.0) + AGREEING_SHARE * (
+            good.snapshot.thickest_mm - good.snapshot.thinnest_mm
+        )
+        found = [it for visit in there[there.index(thick[-1]) + 1 :] for it in visit.readings]
+        was_cut = (
+            any(it.verdict is Verdict.GRIND for it in found) and (found[0].thickness_mm or 0.0) <= most_mm
+        )
+        return None if was_cut else thick[-1].workpiece.station
 
     def visit(self, workpiece_id: str) -> Visit | None:
         return next((visit for visit in self.visits if visit.workpiece.id == workpiece_id), None)

@@ -59,15 +59,13 @@ _NEWLY_IN_DOUBT = union_all(
     select(readings.c.workpiece_id).where(_new_of_stations(readings), _AFTER_FINISH),
 )
 _other = finishes.alias()
-_FINISHED_ELSEWHERE_TOO = has_namesake(
-    _other, _other.c.operation == finishes.c.operation, _other.c.station != finishes.c.station
+_FINISHED_AGAIN = has_namesake(
+    _other, _other.c.operation == finishes.c.operation, _other.c.sequence != finishes.c.sequence
 )
 # The gears whose result at one PC may be overturned by another. A thin reading may reach the plant before the other
 # PC's finish, or after it.
 _NEWLY_SHARED = union_all(
-    select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(
-        _new(finishes), _FINISHED_ELSEWHERE_TOO
-    ),
+    select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(_new(finishes), _FINISHED_AGAIN),
     select(readings.c.part, readings.c.batch, readings.c.serial).where(
         _new(readings), IS_UNDERSIZE, readings.c.serial.is_not(None)
     ),
@@ -99,7 +97,7 @@ def news_for(
     """What the plant has of this PC's finished workpieces and the PC lacks, and the plant's place for next time.
 
     That is an engineer's voids, the other side of a conflict, and the other visits of a gear that was undersize
-    somewhere, or that two stations have finished at one operation. `unfinished` are the ids of the pieces that are
+    somewhere, or that was finished twice at one operation. `unfinished` are the ids of the pieces that are
     open or aside here, which a restored station may have finished in the time that it has forgotten.
 
     Other PCs' visits are marked as imported, so that no output hands them on and no station resumes them.

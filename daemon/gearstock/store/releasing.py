@@ -43,6 +43,10 @@ def releases_in_force(connection: Connection) -> list[Release]:
     return latest(connection, RELEASES, part_releases.c.sequence.in_(newest), count=None)
 
 
+def release_ids(connection: Connection) -> set[str]:
+    return set(connection.scalars(select(part_releases.c.id)))
+
+
 def releases_of(connection: Connection, part: str) -> list[Release]:
     """Newest first."""
     return latest(connection, RELEASES, part_releases.c.part == part, count=None)[::-1]

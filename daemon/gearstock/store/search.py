@@ -25,6 +25,7 @@ from sqlalchemy import (
     bindparam,
     exists,
     literal,
+    or_,
     select,
     tuple_,
 )
@@ -108,7 +109,9 @@ class Search:
         if wanted.since:
             self._conditions.append(Unindexed(table.c.time) >= wanted.since)
         if wanted.until:
-            self._conditions.append(Unindexed(table.c.time) < wanted.until)
+            # A record that a wrong clock dated in the future is found by its sort time, as `since` finds it too.
+            earlier = Unindexed(table.c.time) < wanted.until, Unindexed(table.c.sort_time) < wanted.until
+            self._conditions.append(or_(*earlier))
 
     def rows(
         self, connection: Connection, columns: Select[Any], limit: int, after: Place | None

@@ -19,6 +19,10 @@ NOT_CHECKED = Sentence(
 UNREADABLE = Sentence(
     "release.unreadable", "The released part {part} cannot be read here. Upgrade gearstock on this PC."
 )
+LOST = Sentence(
+    "release.lost",
+    "The plant has lost its latest release of part {part}. This PC still uses it. Have the part released again.",
+)
 COPY_NOT_KEPT = Sentence(
     "release.copy_not_kept",
     "The released parts could not be copied to this PC ({text}). A restart may bring back older limits.",

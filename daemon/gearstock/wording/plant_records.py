@@ -28,6 +28,10 @@ NOT_ASKED = Sentence(
 STATIONS_SILENT = Sentence(
     "plant.stations_silent", "The plant does not hear from {stations}, so results from there may be missing."
 )
+STATIONS_BEHIND = Sentence(
+    "plant.stations_behind",
+    "The plant is still catching up with {stations}, so results from there may be missing.",
+)
 THIS_PC_ONLY = Sentence(
     "plant.this_pc_only",
     "This lists the gears that this PC has measured. The plant's report has the whole batch.",

@@ -17,6 +17,15 @@ SOME_TOO_THICK_AGAIN = Sentence(
     "route.some_too_thick_again",
     "Counted as good, but measured too thick since, at a visit that has no result yet: {serials}.",
 )
+DISPUTED = Sentence(
+    "route.disputed",
+    "Station {station} found this gear too thick, and no cut is recorded that mended it. "
+    "If a PC's clock was wrong, that may be the later result.",
+)
+SOME_DISPUTED = Sentence(
+    "route.some_disputed",
+    "Counted as good, but found too thick at another station, with no cut recorded that mended it: {serials}.",
+)
 NOT_FINAL = Sentence(
     "route.not_final",
     'This is the operation "{operation}", against its own limits. It is not the final size.',

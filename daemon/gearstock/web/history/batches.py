@@ -77,7 +77,10 @@ class Batch:
         self.notes: list[Message] = []
         self._reworked = 0
         self._too_thick_again: list[str] = []
+        self._disputed: list[str] = []
         self._choose(loaded, narrowed=bool(wanted.since or wanted.until or wanted.revision))
+        if self._disputed:
+            self.notes.insert(0, words.SOME_DISPUTED(serials=_some_of(self._disputed)))
         if self._too_thick_again:
             self.notes.insert(0, words.SOME_TOO_THICK_AGAIN(serials=_some_of(self._too_thick_again)))
         self.groups: list[Group] = []
@@ -149,6 +152,9 @@ class Batch:
             reworked = piece.outcome is Outcome.GOOD and not route.right_first_time(self.operation)
             self._reworked += reworked
             remark = words.REWORKED() if reworked else None
+            if station := route.disputed_by(self.operation):
+                remark = words.DISPUTED(station=station)
+                self._disputed.append(piece.workpiece.serial or "")
             if route.is_too_thick_again(self.operation):
                 remark = words.TOO_THICK_AGAIN()
                 self._too_thick_again.append(piece.workpiece.serial or "")

@@ -38,6 +38,8 @@ class RouteView:
             self.notes.append(words.SUPERSEDED())
         if own and own.is_too_thick_again(workpiece.operation):
             self.notes.append(words.TOO_THICK_AGAIN())
+        if own and (station := own.disputed_by(workpiece.operation)):
+            self.notes.append(words.DISPUTED(station=station))
         if own and len(routes) > 1:
             self.notes.append(words.SERIAL_REUSED())
 

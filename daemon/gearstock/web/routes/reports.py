@@ -1,6 +1,6 @@
 """Inspection reports, laid out for paper."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta
 
 from fastapi import APIRouter, HTTPException, Request, Response
 from fastapi.responses import HTMLResponse
@@ -9,6 +9,7 @@ from gearstock.files import InputError
 from gearstock.presentation.plant_overview import SILENT_AFTER
 from gearstock.service.plant_link import lacks_plant_news
 from gearstock.store import History
+from gearstock.store.overview import StationFacts
 from gearstock.store.typed_filter import parse_filter
 from gearstock.web.filters import TheHistory
 from gearstock.web.history.batches import Batch
@@ -23,6 +24,8 @@ router = APIRouter(include_in_schema=False, dependencies=[TAKES_LANG])
 
 # A station that was taken out of use must not mark every report for good.
 RETIRED_AFTER = timedelta(days=7)
+# A busy station always has a few records on their way.
+USUAL_BACKLOG = 20
 
 
 @router.get("/workpieces/{id}/report")
@@ -74,8 +77,24 @@ def _what_may_be_missing(request: Request) -> list[Message]:
     state = request.app.state
     if state.daemon:
         return [plant_records.NOT_ASKED()] if lacks_plant_news(state.daemon) else []
-    reports = state.overview.reports() if hasattr(state, "overview") else {}
-    silent = [
-        name for name, (last, *_) in sorted(reports.items()) if SILENT_AFTER <= last.age < RETIRED_AFTER
-    ]
-    return [plant_records.STATIONS_SILENT(stations=silent)] if silent else []
+    stations = state.overview.stations() if hasattr(state, "overview") else []
+    if not any(station.reports for station in stations):
+        return []  # No plant, but one PC's own database.
+    silent, behind = [], []
+    for station in sorted(stations, key=lambda it: it.name):
+        age = _unheard_for(station)
+        if age >= RETIRED_AFTER:
+            continue
+        if age >= SILENT_AFTER or not station.reports:
+            silent.append(station.name)
+        elif (station.reports[0].document.get("backlog") or 0) > USUAL_BACKLOG:
+            behind.append(station.name)
+    named = (plant_records.STATIONS_SILENT, silent), (plant_records.STATIONS_BEHIND, behind)
+    return [sentence(stations=names) for sentence, names in named if names]
+
+
+def _unheard_for(station: StationFacts) -> timedelta:
+    """A station that is not yet upgraded, or was off since a restore, has records but no report."""
+    if station.reports:
+        return station.reports[0].age
+    return datetime.now(UTC) - station.loaded.time if station.loaded else RETIRED_AFTER
