@@ -22,6 +22,7 @@ INTENDED = {
     None: "GET /healthz, HEAD /healthz, GET /sign-in, POST /sign-in, POST /sign-out",
     "viewer": """
         GET /, GET /stations/{name}, GET /history, GET /history/search, GET /workpieces/{id},
+        GET /history/known,
         GET /workpieces/{id}/report, GET /reports/batch, GET /quality, GET /studies, GET /studies/{id},
         GET /calculator, GET /parts, GET /import, GET /metrics, GET /openapi.json, HEAD /openapi.json,
         GET ~/user, GET ~/stations, GET @, GET @/parts, GET ~/events, GET ~/readings, GET ~/export,

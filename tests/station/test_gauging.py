@@ -147,6 +147,13 @@ def test_anvils_that_are_only_eased_off_or_creep_give_no_reading():
     assert settled_values([15.9 - step / 1000 for step in range(300)]) == []
 
 
+def test_a_size_that_is_withheld_is_told_from_a_gauge_that_was_lifted():
+    def withheld(bench, value_mm):
+        return bench.station.preview("span", value_mm, bench.now).withheld
+
+    assert (withheld(comparator(), 0.0), withheld(Bench(), 25.0)) == (True, False)
+
+
 def test_a_gap_in_the_samples_is_no_proof_of_stillness():
     settling = Settling(0.5, 0.002)
     assert settled_values([15.576] * 4, settling) == []

@@ -79,6 +79,23 @@ def test_a_mastering_that_has_ended_does_not_come_back(stored, end):
     assert bench.measure(15.576).verdict == "grind"
 
 
+def test_a_resumed_mastering_takes_the_files_present_size_and_accepts_no_drift(stored):
+    bench = stored(span={"comparator": True, "master_mm": 15.476})
+    bench.keep(bench.station.begin_mastering("span", None, bench.now, accept_drift=True))
+    memory = bench.store.history.memory("grinder-1")
+    edited = Bench(make_part(number="4712", master={"span": 15.5}), span={"comparator": True}, memory=memory)
+    assert (edited.station.mastering.master_mm, edited.station.mastering.accept_drift) == (15.5, False)
+
+
+def test_after_a_restart_undo_offers_the_last_reading_first_though_it_was_suspect(stored):
+    bench = stored()
+    bench.load()
+    bench.measure(15.480, 15.450, 21.6)
+    bench.keep(bench.station.take("span", 25.0, "", bench.now, streamed=True))
+    bench.restart()
+    assert [reading.value_mm for reading in bench.station.undoable()] == [21.6, 15.450, 15.480]
+
+
 def test_after_a_restart_a_gauge_is_on_its_master_until_it_has_measured_a_gear(stored):
     bench = stored()
     bench.master(15.476, 15.476)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from gearstock.files import InputError
 from gearstock.service.daemon import Daemon
 from gearstock.service.runner import StationRunner, utc_now
-from gearstock.station.entry import Entry, read_entry
+from gearstock.station.entry import Entry, nearest_value, read_entry
 from gearstock.station.questions import Answer
 from gearstock.station.records import Record
 from gearstock.station.refusal import RefusedError, UnconfirmedError
@@ -16,6 +16,8 @@ async def enter(runner: StationRunner, line: str, daemon: Daemon, by: str | None
     entry = None
     try:
         entry = read_entry(line)
+        if entry == Entry("serial", line.strip()) and _is_mistyped_value(runner, entry.text):
+            raise InputError(refusals.GARBLED(text=entry.text))
         await _carry_out(runner, entry, daemon, by)
     except UnconfirmedError as error:
         raise UnconfirmedError(refusals.UNCONFIRMED(objection=error.args[0])) from None
@@ -51,7 +53,8 @@ async def _carry_out(runner: StationRunner, entry: Entry, daemon: Daemon, by: st
 
 def _command(runner: StationRunner, entry: Entry, by: str | None) -> Sequence[Record]:
     station, job = runner.station, runner.station.job
-    just_undone = station.doubt and station.doubt.code == doubts.LAST_UNDONE.code
+    # After either, the reading on the screen need not be the last one that was taken.
+    fell_back = station.doubt and station.doubt.code in (doubts.LAST_UNDONE.code, doubts.RESTARTED.code)
     match entry.kind:
         case "ground":
             return station.mark_ground(utc_now())
@@ -69,7 +72,7 @@ def _command(runner: StationRunner, entry: Entry, by: str | None) -> Sequence[Re
         case "finish" if job.workpiece:
             return station.finish(job.workpiece.id, utc_now())
         # Only the reading on the screen, so that a barcode read twice voids no second one.
-        case "undo" if station.shown and not just_undone:
+        case "undo" if station.shown and not fell_back:
             return station.undo(station.shown.id, entry.text or "Undone by barcode", utc_now(), by)
         case "corrected" if advice := job.wear_advice():
             return job.confirm_correction(advice.after_finish_id, by, utc_now())
@@ -80,6 +83,13 @@ def _gauge_named(runner: StationRunner, name: str) -> str:
     if name and name not in runner.feeds:
         raise RefusedError(refusals.NO_SUCH_GAUGE(gauge=name))
     return name or runner.next_gauge().name
+
+
+def _is_mistyped_value(runner: StationRunner, text: str) -> bool:
+    """Taken for a serial, it would finish the piece on its earlier readings."""
+    value = nearest_value(text)
+    typed = (feed.name for feed in runner.feeds.values() if feed.config.is_typed)
+    return value is not None and any(runner.typed_value_fits(name, value) for name in typed)
 
 
 def _typed_gauge(runner: StationRunner, text: str) -> str:

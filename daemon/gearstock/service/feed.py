@@ -19,7 +19,6 @@ NOTICE_SECONDS = 60.0
 @dataclass(frozen=True, slots=True)
 class Live:
     gauged: Gauged
-    on_master: bool
     time: datetime
     seconds: float
 

@@ -46,12 +46,12 @@ class StationRunner:
         self.config = config
         self.name = config.setup.name
         self.station = station
-        self.feeds = {gauge.setup.name: self.new_feed(gauge) for gauge in config.gauges}
         self.unsaved: set[str] = set()
         """The ids of readings that wait for their commit."""
         self._lost_reading_id: str | None = None
         self.sequence = bus.last_sequence
         """Goes up with each reading that somebody chose. A restart goes on from the history, not from 0."""
+        self.feeds = {gauge.setup.name: self.new_feed(gauge) for gauge in config.gauges}
         self.triggered = False
         """While a capture that the PLC asked for is under way, no machine may act on the last number."""
         self.warnings: dict[str, str] = {}
@@ -64,8 +64,8 @@ class StationRunner:
         self.lookup.follow()
 
     def new_feed(self, gauge: GaugeConfig) -> Feed:
-        # After a restart the gauge may still sit on the position that was stored last.
-        feed = Feed(gauge, armed=self.station.shown is None)
+        # The gauge may still rest on a master, or on a gear that was measured before, unless there was none.
+        feed = Feed(gauge, armed=not (self.sequence or self.station.mastered_before_start))
         feed.presses = Presses(
             gauge.device.shortest_press_seconds,
             press=partial(self._on_press, feed),
@@ -203,16 +203,18 @@ class StationRunner:
 
     def _see(self, feed: Feed, sample: Sample) -> Live:
         now = utc_now()
-        on_master = self.station.gauging.follow(feed.name, sample.length_mm, now)
-        live = Live(self.station.preview(feed.name, sample.length_mm, now), on_master, now, self._loop.time())
+        self.station.gauging.follow(feed.name, sample.length_mm, now)
+        live = Live(self.station.preview(feed.name, sample.length_mm, now), now, self._loop.time())
         feed.see(live, self._noticeable_mm)
         return live
 
     def _on_poll(self, feed: Feed, sample: Sample) -> None:
         station, live = self.station, self._see(feed, sample)
         self._announce_live(feed, live, sample)
-        # A gauge on its master gives no size, but it has not lifted off either.
-        settled = not live.on_master and feed.settling.settles(
+        # A gauge whose size is withheld has not lifted off, and must not be armed for the gear that it rests on.
+        if live.gauged.withheld:
+            feed.settling.interrupt()
+        settled = not live.gauged.withheld and feed.settling.settles(
             sample.length_mm, live.gauged.plausible, live.seconds
         )
         if station.is_mastering(feed.name):

@@ -1,6 +1,7 @@
 """A line from the keyboard, a barcode scanner or a keyboard-type gauge cable."""
 
 import re
+import unicodedata
 from dataclasses import dataclass
 from typing import Literal
 
@@ -45,12 +46,19 @@ DECIMAL = re.compile(r"[-+−]?\s*[0-9]*[.,][0-9]+")
 _WITH_UNIT = re.compile(rf"(?:{DECIMAL.pattern}|[-+−]?\s*[0-9]+)\s*{LENGTH_UNIT}")
 # A value whose sign the layout has garbled (ß is the minus key on a German one), or two that ran together.
 _SPOILT_VALUE = re.compile(rf"(?:[^A-Za-z0-9]|{DECIMAL.pattern}[0-9]{{2}}\s*){DECIMAL.pattern}[0-9]")
+_SLIP = re.compile(r"([-+]?[0-9]{0,4})[.,;: ]+([0-9]{1,6}(?:[., ][0-9]{1,3})?)[^0-9]?")
 
 
 @dataclass(frozen=True, slots=True)
 class Entry:
     kind: EntryKind
     text: str = ""
+
+
+def nearest_value(text: str) -> str | None:
+    """The number that a hand may have meant: a mark too many or the wrong one, an o for a 0, or full-width digits."""
+    slip = _SLIP.fullmatch(unicodedata.normalize("NFKC", text).lower().replace("o", "0"))
+    return f"{slip[1]}.{re.sub('[^0-9]', '', slip[2])}" if slip else None
 
 
 def read_entry(line: str) -> Entry:

@@ -10,7 +10,7 @@ from gearstock.parts import Judgement, Part
 from gearstock.station.causes import judge_with_cause
 from gearstock.station.clock import is_within
 from gearstock.station.mastering import Corrected, MasteringRequest, MasterState, setting_of
-from gearstock.station.records import Mastering, Reading, StationMemory
+from gearstock.station.records import Event, Mastering, Reading, StationMemory
 from gearstock.station.setup import GaugeSetup, StationSetup
 from gearstock.station.temperature import Body, Thermometers
 from gearstock.wording import Message, station_causes, station_warnings
@@ -31,6 +31,8 @@ class OnMaster:
 class Gauged:
     corrected: Corrected
     judgement: Judgement
+    withheld: bool = False
+    """Whether it is suspect whatever its size, as on the master or with no temperature."""
 
     @property
     def plausible(self) -> bool:
@@ -102,24 +104,23 @@ class Gauging:
             advice = Advice(
                 verdict=Verdict.SUSPECT, stock_per_flank_mm=None, radial_infeed_mm=None, cause=problem
             )
-            return Gauged(corrected, Judgement(thickness_mm=None, advice=advice))
+            return Gauged(corrected, Judgement(thickness_mm=None, advice=advice), withheld=True)
         if library is None:
             return Gauged(corrected, part.judge(measure, corrected.value_mm, process))
         return Gauged(corrected, judge_with_cause(part, measure, corrected.value_mm, process, library))
 
-    def follow(self, name: str, gauge_mm: float, now: datetime, *, polled: bool = True) -> bool:
-        """Takes each value of a gauge, and says whether it is still on its master.
+    def follow(self, name: str, gauge_mm: float, now: datetime, *, polled: bool = True) -> None:
+        """Takes each value of a gauge, to know whether it is still on its master.
 
         A polled gauge counts as on its master for as long as it gives the master's value. With a button, nothing
         shows what happened between two presses, so `ON_MASTER_SECONDS` run from the first press alone.
         """
         if not self._is_on_master(name, gauge_mm, now):
             self._on_master.pop(name, None)
-            return False
+            return
         known = self._on_master[name]
         if polled or known.seen is None:
             self._on_master[name] = OnMaster(known.gauge_mm, now, polled)
-        return True
 
     def leave_masters(self) -> None:
         """Loading a gear takes each gauge off its master, unless its polls show that it has not moved."""
@@ -179,6 +180,18 @@ class Gauging:
             return of_part
         configured = gauge.master_mm if part.number == self._setup.part or not gauge.comparator else None
         return self._masters_mm.get((name, part.number, self.masters[name].setting_for(part)), configured)
+
+    def resumed_request(self, event: Event | None, part: Part) -> MasteringRequest | None:
+        """The mastering that a restart broke off. The operator may not have seen that, and go on to the master.
+
+        The files may have changed meanwhile, so a size that came from them is looked up again. And the next value
+        may come a shift later, from a gear, so leave to accept any drift has lapsed.
+        """
+        if event is None or event.kind != "mastering_begun" or event.detail["gauge"] not in self.gauges:
+            return None
+        name = event.detail["gauge"]
+        usual_mm = self.usual_master_mm(name, part) if event.detail["usual"] else None
+        return MasteringRequest(name, usual_mm or event.detail["master_mm"], by=event.by)
 
     def warnings(self, part: Part, now: datetime) -> list[Message]:
         temperatures = self.thermometers.at(now)

@@ -1,6 +1,5 @@
 """A gauge's standing against its master, and the size that its reading stands for."""
 
-from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import datetime
 from typing import assert_never
@@ -9,7 +8,7 @@ from gearstock.gears import Measure
 from gearstock.gears.stock import NOISE_MM
 from gearstock.parts import Part
 from gearstock.station.clock import is_within
-from gearstock.station.records import Mastering, StationMemory
+from gearstock.station.records import Mastering
 from gearstock.station.setup import GaugeSetup, TemperatureSetup
 from gearstock.station.temperature import Temperatures, growth
 from gearstock.wording import Message, station_causes
@@ -23,16 +22,6 @@ class MasteringRequest:
     master_mm: float
     accept_drift: bool = False
     by: str | None = None
-
-
-def resume_mastering(memory: StationMemory, part: str, gauges: Collection[str]) -> MasteringRequest | None:
-    """The operator may not have seen the restart, and the master must not be taken for a gear."""
-    if memory.mastering_begun is None:
-        return None
-    detail, by = memory.mastering_begun.detail, memory.mastering_begun.by
-    if detail["part"] != part or detail["gauge"] not in gauges:
-        return None
-    return MasteringRequest(detail["gauge"], detail["master_mm"], detail["accept_drift"], by)
 
 
 @dataclass(frozen=True, slots=True)

@@ -11,7 +11,7 @@ class RecentReadings:
 
     def __init__(self, readings: Iterable[Reading], length: int) -> None:
         self.all = deque(readings, maxlen=length)
-        self.chosen = self.all.copy()
+        self.chosen = deque((it for it in self.all if it.pass_number or not it.workpiece_id), maxlen=length)
         """Without the streamed ones, which would soon push out those that somebody asked for."""
         self.cancellable: dict[str, Reading] = {}
         """By gauge, the reading that its cancel button would withdraw."""

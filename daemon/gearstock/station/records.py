@@ -315,8 +315,8 @@ class StationMemory:
     """The open workpiece's part."""
     workpiece_readings: tuple[Reading, ...] = ()
     """The open workpiece's last 1,000 readings that fill a position and are not void, oldest first."""
-    mastering_begun: Event | None = None
-    """Unless that mastering has ended."""
+    mastering_event: Event | None = None
+    """The last beginning or end of a mastering."""
     masterings: tuple[Mastering, ...] = ()
     """For each gauge, its latest accepted mastering and, if it came later, its latest refused one; oldest first."""
     readings_since_mastering: Mapping[str, int] = field(default_factory=dict)

@@ -11,7 +11,7 @@ from gearstock.station.filing import Filing
 from gearstock.station.gauging import Gauged, Gauging
 from gearstock.station.job import Job
 from gearstock.station.labels import clean_label, next_serial
-from gearstock.station.mastering import MasteringRequest, resume_mastering
+from gearstock.station.mastering import MasteringRequest
 from gearstock.station.new_reading import new_reading
 from gearstock.station.objections import finish_first, objection_to_finishing
 from gearstock.station.questions import Answer, NextJob, QuestionKind
@@ -52,7 +52,8 @@ class Station:
         """The reading behind the number on the screen."""
         self.doubt: Message | None = doubts.RESTARTED() if self.shown else None
         """Why that number may be out of date. Only a new reading clears it."""
-        self.mastering = resume_mastering(memory, self.job.part.number, self.gauging.gauges)
+        self.mastering = self.gauging.resumed_request(memory.mastering_event, self.job.part)
+        self.mastered_before_start = bool(memory.mastering_event or memory.masterings)
         self.study = resume_study(memory, self.job.part.number, self.gauging.gauges)
 
     @property
@@ -178,15 +179,17 @@ class Station:
         workpiece_id = self.job.workpiece.id if self.job.workpiece else None
         study_id = self.study.id if self.study else None
         held = self.filing.question.held if self.filing.question else ()
-        found = {reading.id: reading for reading in (self.shown, *reversed(held)) if reading}
+        in_hand = {reading.id: reading for reading in (self.shown, *reversed(held)) if reading}
+        found = {}
         for reading in reversed(self.recent.chosen):
-            if reading.id in found:
-                continue
-            if (reading.workpiece_id, reading.study_id) != (workpiece_id, study_id):
+            if reading.id not in in_hand and (reading.workpiece_id, reading.study_id) != (
+                workpiece_id,
+                study_id,
+            ):
                 break
             found[reading.id] = reading
         in_passes = {reading.id: reading for reading in reversed(self.job.passes.readings)}
-        return list((found | in_passes).values())
+        return list((found | in_hand | in_passes).values())
 
     def undo(self, reading_id: str, reason: str, now: datetime, by: str | None = None) -> list[Record]:
         why = clean_label(reason, "reason")
@@ -357,12 +360,13 @@ class Station:
         accept_drift: bool = False,
         by: str | None = None,
     ) -> list[Record]:
-        master_mm = self.gauging.usual_master_mm(gauge, self.job.part) if master_mm is None else master_mm
+        usual_mm = self.gauging.usual_master_mm(gauge, self.job.part)
+        master_mm = usual_mm if master_mm is None else master_mm
         if master_mm is None or not master_mm > 0:
             raise InputError(refusals.NO_MASTER_SIZE(), key="master")
         self.mastering = MasteringRequest(gauge, master_mm, accept_drift, by or self.job.operator)
-        detail = {"gauge": gauge, "master_mm": master_mm, "accept_drift": accept_drift}
-        return [self.job.event("mastering_begun", {**detail, "part": self.job.part.number}, now, by)]
+        detail = {"gauge": gauge, "master_mm": master_mm, "usual": master_mm == usual_mm}
+        return [self.job.event("mastering_begun", detail, now, by)]
 
     def end_mastering(self, now: datetime) -> list[Record]:
         request, self.mastering = self.mastering, None

@@ -46,17 +46,15 @@ def recall(connection: Connection, station: str) -> StationMemory:
             connection, EVENTS, events.c.sequence == _last_event_sequence(connection, station, *kinds)
         )
 
-    def unended(begun: EventKind, ended: EventKind) -> Event | None:
-        event = last_event(begun, ended)
-        return event if event and event.kind == begun else None
-
     def valid_readings(condition: ColumnElement[bool]) -> tuple[Reading, ...]:
         return tuple(latest(connection, READINGS, condition, ~READING_IS_VOID, count=None))
 
     question = last_event("question")
     if question and not (workpiece and question.detail["workpiece_id"] == workpiece.id):
         question = None
-    study = unended("study_started", "study_ended")
+    study = last_event("study_started", "study_ended")
+    if study and study.kind != "study_started":
+        study = None
     since, already_ground = _last_change_at_machine(connection, station)
     finished_here = finishes.c.station == station, finishes.c.imported == false(), finishes.c.sequence > since
     finished = latest(connection, FINISHES, *finished_here, FINISH_STANDS, count=RECENT_FINISHES)
@@ -76,7 +74,7 @@ def recall(connection: Connection, station: str) -> StationMemory:
         workpiece_readings=piece.readings if piece else (),
         undone_readings=piece.undone if piece else (),
         aside=tuple(filter(None, put_aside)),
-        mastering_begun=unended("mastering_begun", "mastering_ended"),
+        mastering_event=last_event("mastering_begun", "mastering_ended"),
         masterings=tuple(in_force),
         readings_since_mastering={
             mastering.id: _readings_since(connection, mastering)
