@@ -2,7 +2,7 @@
 
 import pytest
 
-from gearstock.station.entry import nearest_value
+from gearstock.station.entry import values_near
 from tests.faults.shop import Shop
 from tests.faults.test_capture_modes import OPEN, POLL, REST, SETTLE, Scripted, play
 from tests.support.daemon import gauge, station
@@ -55,7 +55,16 @@ def test_a_mistyped_reading_is_no_serial(shop):
 
 
 @pytest.mark.parametrize(
-    "text", ["15,,450", "15.450,", "15,45o", "15 450", "15;450", "15.4.50", "１５．４５０"]
+    "text",
+    [
+        *("15,,506", "15.506,", "15,5o6", "15 506", "15;506", "15.5.06", "１５．５０６"),
+        *("15.506mn", "15.5o6mm", "l5.506", "15.t06", "15.50t6", "15.506++", "q15.506"),
+    ],
 )
 def test_the_number_that_a_slip_stands_for(text):
-    assert nearest_value(text) == "15.450"
+    assert "15.506" in values_near(text)
+
+
+@pytest.mark.parametrize("text", ["15506", "15-506", "15/506", "GEAR 15.506", "15.5A1B2C"])
+def test_a_usual_serial_stands_for_no_number(text):
+    assert values_near(text) == []

@@ -127,3 +127,9 @@ def test_a_restore_of_the_plant_names_the_voids_and_releases_that_it_takes_away(
         "  The release of part 4711 rev. B: New",
         "  The void of part 4711 serial B, /workpieces/piece: Dirt",
     ]
+    release = ("part", "release", file, tmp_path / "parts" / "4711.toml")
+    said = [run(*release, *flags)[1] for flags in ((), (), ("--again",))]
+    assert [words.endswith("Part 4711 is released.") for words in said] == [True, False, True]
+    with postgres.connect(address.rpartition("/")[2]) as plant:
+        plant.execute("DROP TABLE finishes CASCADE")
+    assert run("restore", file, dump, "--plant")[0] == 0, "a damaged plant cannot be asked, but is restored"

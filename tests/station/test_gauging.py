@@ -147,11 +147,10 @@ def test_anvils_that_are_only_eased_off_or_creep_give_no_reading():
     assert settled_values([15.9 - step / 1000 for step in range(300)]) == []
 
 
-def test_a_size_that_is_withheld_is_told_from_a_gauge_that_was_lifted():
-    def withheld(bench, value_mm):
-        return bench.station.preview("span", value_mm, bench.now).withheld
-
-    assert (withheld(comparator(), 0.0), withheld(Bench(), 25.0)) == (True, False)
+def test_with_no_temperature_a_gauge_on_a_gear_is_still_told_from_one_that_was_lifted():
+    bench = Bench(sensors=["part"])
+    on_gear, lifted = (bench.station.preview("span", value_mm, bench.now) for value_mm in (15.52, 25.0))
+    assert (on_gear.plausible, on_gear.withheld, lifted.withheld) == (False, True, False)
 
 
 def test_a_gap_in_the_samples_is_no_proof_of_stillness():

@@ -18,6 +18,9 @@ def release(
         str | None, typer.Option(metavar="NAME", help="Who. By default, your account on this PC.")
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help="Only show what would change.")] = False,
+    again: Annotated[
+        bool, typer.Option("--again", help="Release it even if nothing changes, as after a restore.")
+    ] = False,
 ) -> None:
     """Make a part file the plant's released version of its part, and show what changed."""
     import contextlib
@@ -43,8 +46,8 @@ def release(
     with contextlib.closing(PlantLine(plant)) as line:
         last = next(iter(line.ask(lambda connection: releases_of(connection, part.number))), None)
     before = last.content if last else None
-    if before == part:
-        print(f"Part {part.number} is released like this already.")
+    if before == part and not again:
+        print(f"Part {part.number} is released like this already. To release it all the same, add --again.")
         return
     for key, old, new in changes(before, part):
         print(f"{key}: {old or '(none)'} -> {new or '(none)'}" if before else f"{key}: {new}")

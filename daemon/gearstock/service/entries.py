@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from gearstock.files import InputError
 from gearstock.service.daemon import Daemon
 from gearstock.service.runner import StationRunner, utc_now
-from gearstock.station.entry import Entry, nearest_value, read_entry
+from gearstock.station.entry import Entry, read_entry, values_near
 from gearstock.station.questions import Answer
 from gearstock.station.records import Record
 from gearstock.station.refusal import RefusedError, UnconfirmedError
@@ -87,9 +87,8 @@ def _gauge_named(runner: StationRunner, name: str) -> str:
 
 def _is_mistyped_value(runner: StationRunner, text: str) -> bool:
     """Taken for a serial, it would finish the piece on its earlier readings."""
-    value = nearest_value(text)
     typed = (feed.name for feed in runner.feeds.values() if feed.config.is_typed)
-    return value is not None and any(runner.typed_value_fits(name, value) for name in typed)
+    return any(runner.typed_value_fits(name, value) for name in typed for value in values_near(text))
 
 
 def _typed_gauge(runner: StationRunner, text: str) -> str:

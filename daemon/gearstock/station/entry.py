@@ -46,7 +46,8 @@ DECIMAL = re.compile(r"[-+−]?\s*[0-9]*[.,][0-9]+")
 _WITH_UNIT = re.compile(rf"(?:{DECIMAL.pattern}|[-+−]?\s*[0-9]+)\s*{LENGTH_UNIT}")
 # A value whose sign the layout has garbled (ß is the minus key on a German one), or two that ran together.
 _SPOILT_VALUE = re.compile(rf"(?:[^A-Za-z0-9]|{DECIMAL.pattern}[0-9]{{2}}\s*){DECIMAL.pattern}[0-9]")
-_SLIP = re.compile(r"([-+]?[0-9]{0,4})[.,;: ]+([0-9]{1,6}(?:[., ][0-9]{1,3})?)[^0-9]?")
+_MARKS, _STRAY = re.compile("[.,;: ]+"), re.compile("[^0-9.]")
+_GAUGE_VALUE = re.compile(r"-?[0-9]{0,4}\.[0-9]{2,6}")
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,10 +56,17 @@ class Entry:
     text: str = ""
 
 
-def nearest_value(text: str) -> str | None:
-    """The number that a hand may have meant: a mark too many or the wrong one, an o for a 0, or full-width digits."""
-    slip = _SLIP.fullmatch(unicodedata.normalize("NFKC", text).lower().replace("o", "0"))
-    return f"{slip[1]}.{re.sub('[^0-9]', '', slip[2])}" if slip else None
+def values_near(text: str) -> list[str]:
+    """The numbers that a hand may have meant, with a wrong or doubled mark, or up to two stray keys."""
+    plain = unicodedata.normalize("NFKC", text).lower().replace("o", "0").replace("l", "1")
+    sign, plain = ("-", plain[1:]) if plain.startswith("-") else ("", plain)
+    whole, *decimals = _MARKS.split(re.sub(f"{LENGTH_UNIT}$", "", plain))
+    number = f"{whole}.{''.join(decimals)}"
+    if len(_STRAY.findall(number)) > 2:
+        return []
+    # A stray key came on top of the digits, or in place of one. Then 5 is the nearest guess.
+    guesses = (sign + _STRAY.sub(digit, number) for digit in ("", "5"))
+    return [guess for guess in guesses if decimals and _GAUGE_VALUE.fullmatch(guess)]
 
 
 def read_entry(line: str) -> Entry:

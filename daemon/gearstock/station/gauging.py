@@ -32,7 +32,7 @@ class Gauged:
     corrected: Corrected
     judgement: Judgement
     withheld: bool = False
-    """Whether it is suspect whatever its size, as on the master or with no temperature."""
+    """Whether it could be a gear's size, but is suspect for another reason, as on the master."""
 
     @property
     def plausible(self) -> bool:
@@ -104,7 +104,8 @@ class Gauging:
             advice = Advice(
                 verdict=Verdict.SUSPECT, stock_per_flank_mm=None, radial_infeed_mm=None, cause=problem
             )
-            return Gauged(corrected, Judgement(thickness_mm=None, advice=advice), withheld=True)
+            withheld = part.judge(measure, corrected.value_mm, process).thickness_mm is not None
+            return Gauged(corrected, Judgement(thickness_mm=None, advice=advice), withheld)
         if library is None:
             return Gauged(corrected, part.judge(measure, corrected.value_mm, process))
         return Gauged(corrected, judge_with_cause(part, measure, corrected.value_mm, process, library))

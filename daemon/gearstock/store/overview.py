@@ -5,7 +5,7 @@ import json
 import logging
 import threading
 from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from typing import Any, NamedTuple
 
@@ -16,8 +16,9 @@ from gearstock.store.errors import StoreError
 from gearstock.store.history import History
 from gearstock.store.plant_line import PlantLine
 from gearstock.store.results import StoredWorkpiece
+from gearstock.store.rows import WORKPIECES
 from gearstock.store.tables import station_reports
-from gearstock.store.tally import Tally
+from gearstock.store.tally import Tally, last_of_each
 
 log = logging.getLogger(__name__)
 
@@ -66,6 +67,12 @@ class Overview:
     def reports(self) -> dict[str, list[StationReport]]:
         """By station, newest first. Blocks, and raises StoreError."""
         return self._line.ask(_reports) if self._line else {}
+
+    def unreported(self, reporting: Collection[str], since: datetime) -> list[str]:
+        """Stations that have loaded a piece lately, but have no report: not yet upgraded, or off since a restore."""
+        names = [name for name in self._history.station_names() if name not in reporting]
+        with self._history.connect() as connection:
+            return [it.station for it in last_of_each(connection, WORKPIECES, names) if it.time >= since]
 
     def stations(self, now: datetime | None = None) -> list[StationFacts]:
         """Blocks, and raises StoreError. "Today" is the day of `now` in this PC's time zone."""

@@ -85,13 +85,13 @@ class Tally:
                 self.loaded, self.days, counts_from = {}, {}, {}
                 loading = set(self._history.station_names())
             self.loaded = {name: it for name, it in self.loaded.items() if name not in loading}
-            self.loaded |= {it.station: it for it in _last_of(connection, WORKPIECES, loading)}
+            self.loaded |= {it.station: it for it in last_of_each(connection, WORKPIECES, loading)}
             self.days = {name: it for name, it in self.days.items() if name not in afresh}
             for name in self.loaded.keys() - self.days.keys():
                 self.days[name], counts_from[name] = StationDay(now), midnight
             counts_from = {name: max(at, midnight) for name, at in counts_from.items() if name in self.days}
             judged = finishes.c.verdict.is_not(None), ~FINISH_IS_VOID
-            finished = _last_of(connection, FINISHES, counts_from, *judged)
+            finished = last_of_each(connection, FINISHES, counts_from, *judged)
             operations = _operations(connection, counts_from)
         for stored in self._history.workpieces_by_id(finish.workpiece_id for finish in finished):
             if day := self.days.get((stored.finish or stored.workpiece).station):
@@ -153,7 +153,7 @@ def _stations_with_changed_results(connection: Connection, before: Ends, counted
     }
 
 
-def _last_of(
+def last_of_each(
     connection: Connection, kind: Kind[R], stations: Iterable[str], *conditions: Condition
 ) -> list[R]:
     """Each station's last record that was not imported."""

@@ -1,5 +1,6 @@
 """`gearstock restore`."""
 
+import contextlib
 from pathlib import Path
 from typing import Annotated
 
@@ -18,12 +19,15 @@ def restore_backup(
 ) -> None:
     """Check a backup and put it in place of the history, which is kept. Stop the station first."""
     from gearstock.config.station_file import load_config
-    from gearstock.store import restore
+    from gearstock.store import StoreError, restore
     from gearstock.store.decisions import decisions_at
     from gearstock.web.history.labels import spelt_out
 
     url = chosen_database(load_config(station_file), plant)
-    before = {} if url.path else decisions_at(url)
+    before: dict[str, str] = {}
+    if not url.path:
+        with contextlib.suppress(StoreError):  # It may be the damage that the restore is to mend.
+            before = decisions_at(url)
     kept = restore(backup, url)
     print(f"Restored {url} from {backup}.")
     if kept:

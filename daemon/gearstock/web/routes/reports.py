@@ -9,7 +9,6 @@ from gearstock.files import InputError
 from gearstock.presentation.plant_overview import SILENT_AFTER
 from gearstock.service.plant_link import lacks_plant_news
 from gearstock.store import History
-from gearstock.store.overview import StationFacts
 from gearstock.store.typed_filter import parse_filter
 from gearstock.web.filters import TheHistory
 from gearstock.web.history.batches import Batch
@@ -77,24 +76,16 @@ def _what_may_be_missing(request: Request) -> list[Message]:
     state = request.app.state
     if state.daemon:
         return [plant_records.NOT_ASKED()] if lacks_plant_news(state.daemon) else []
-    stations = state.overview.stations() if hasattr(state, "overview") else []
-    if not any(station.reports for station in stations):
+    reports = state.overview.reports() if hasattr(state, "overview") else {}
+    if not reports:
         return []  # No plant, but one PC's own database.
-    silent, behind = [], []
-    for station in sorted(stations, key=lambda it: it.name):
-        age = _unheard_for(station)
-        if age >= RETIRED_AFTER:
-            continue
-        if age >= SILENT_AFTER or not station.reports:
-            silent.append(station.name)
-        elif (station.reports[0].document.get("backlog") or 0) > USUAL_BACKLOG:
-            behind.append(station.name)
-    named = (plant_records.STATIONS_SILENT, silent), (plant_records.STATIONS_BEHIND, behind)
+    last = {name: reports[name][0] for name in sorted(reports)}
+    silent = [name for name, it in last.items() if SILENT_AFTER <= it.age < RETIRED_AFTER]
+    silent += state.overview.unreported(reports, since=datetime.now(UTC) - RETIRED_AFTER)
+    behind = [
+        name
+        for name, it in last.items()
+        if it.age < SILENT_AFTER and (it.document.get("backlog") or 0) > USUAL_BACKLOG
+    ]
+    named = (plant_records.STATIONS_SILENT, sorted(silent)), (plant_records.STATIONS_BEHIND, behind)
     return [sentence(stations=names) for sentence, names in named if names]
-
-
-def _unheard_for(station: StationFacts) -> timedelta:
-    """A station that is not yet upgraded, or was off since a restore, has records but no report."""
-    if station.reports:
-        return station.reports[0].age
-    return datetime.now(UTC) - station.loaded.time if station.loaded else RETIRED_AFTER
