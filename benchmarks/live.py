@@ -35,6 +35,7 @@ MODBUS = {"device_id": 1, "register": 0, "type": "int32", "scale": 0.001}
 SECONDS = 10
 GAUGES = 64
 IN_FLIGHT = 512
+MOST_STOLEN, MOST_TRIES = 0.01, 3
 
 
 def report(name, value, unit):
@@ -98,10 +99,18 @@ def against_floor(name, tables="", ready=""):
 
 
 def loaded(options):
-    runs = [loaded_run(options.million) for _ in range(options.runs)]
+    """A host that holds back 1 % of the time decides the slowest 1 % of readings, so such a run is made again."""
+    runs, quiet = [], []
+    while len(quiet) < options.runs and len(runs) < MOST_TRIES * options.runs:
+        runs.append(loaded_run(options.million))
+        quiet = [tail for _, tail, _, share in runs if share < MOST_STOLEN]
     medians, tails, exported, stolen = zip(*runs, strict=True)
     report("64 gauges at 10 Hz, 8 subscribers, export running: median", statistics.median(medians), "ms")
-    report(f"  p99, median of {len(runs)} runs", statistics.median(tails), "ms")
+    if quiet:
+        report(
+            f"  p99, median of the {len(quiet)} runs that the host left alone", statistics.median(quiet), "ms"
+        )
+    report(f"  p99, median of all {len(runs)} runs", statistics.median(tails), "ms")
     report("  p99, best run", min(tails), "ms")
     report("  p99, worst run", max(tails), "ms")
     report("  exported in a run", statistics.median(exported), "MB")

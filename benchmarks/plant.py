@@ -3,7 +3,7 @@
     python -m benchmarks.plant --readings 10000000 [--plans]
 
 Fifty stations each finish a piece of eight readings every five minutes, up to now. It is 23:00 for the server, so
-today's yields cover a whole day. Each figure is the median of five requests over HTTP, with the tables in the
+today's yields cover a whole day. Each figure is the median of 15 requests over HTTP, with the tables in the
 system's cache. `--plans` also lists the large tables that the requests have scanned from end to end.
 """
 
@@ -11,6 +11,7 @@ import argparse
 import contextlib
 import json
 import os
+import statistics
 import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
@@ -26,6 +27,7 @@ from tests.support.postgres import Postgres
 from tests.support.programs import GEARSTOCK
 
 STATIONS, SECONDS_APART = 50, 6
+ROUNDS = 15
 LARGE = ["readings", "workpieces", "finishes"]
 SETTINGS = ["shared_buffers=1GB", "maintenance_work_mem=1GB", "autovacuum=off"]
 LABELS = "station, part, revision, serial, batch, operator"
@@ -183,43 +185,61 @@ def searches(address, start):
     return {f"slowest first page at the query layer ({slowest}), ms": times[slowest]}
 
 
+def query_of(wanted):
+    given = {key: value for key, value in asdict(wanted).items() if value is not None}
+    return {key: it.isoformat() if isinstance(it, datetime) else str(it) for key, it in given.items()}
+
+
+def medians(timers):
+    """They take turns, so that a slow spell of the machine falls on all alike."""
+    rounds = [[timer() for timer in timers.values()] for _ in range(ROUNDS)]
+    return dict(zip(timers, map(statistics.median, zip(*rounds, strict=True)), strict=True))
+
+
 def measure(pages, server, start):
     def once(path, **query):
         began = time.perf_counter()
         pages.http.get(path, params=query).raise_for_status()
         return 1000 * (time.perf_counter() - began)
 
-    def timed(path, **query):
-        return milliseconds(lambda: once(path, **query))
-
     def overview_after_a_finish():
         finish_another(server)
         return once("/")
 
-    server.execute(REPORTS, [json.dumps({"part": "P0", "operation": "final", "backlog": 0})])
-    figures = {"overview, the first after a start, ms": once("/"), "overview, ms": timed("/")}
-    figures["overview after a new finish, ms"] = sorted(overview_after_a_finish() for _ in range(5))[2]
-    figures["metrics, ms"] = timed("/metrics")
-    figures["/history, the first after a start, ms"] = once("/history")
-    for path in ("/api/v1/readings", "/api/v1/workpieces", "/history"):
-        times = {}
-        for name, wanted in filters_from(start):
-            query = {
-                key: value.isoformat() if isinstance(value, datetime) else str(value)
-                for key, value in asdict(wanted).items()
-                if value is not None
-            }
-            times[name] = timed(path, **query, **({"limit": 50} if "api" in path else {}))
-        figures[f"first page of {path}: median of {len(times)} filters, ms"] = sorted(times.values())[
-            len(times) // 2
-        ]
-        for name in sorted(times, key=times.__getitem__)[-3:]:
-            figures[f"  among the slowest: {name} ({path}), ms"] = times[name]
+    def overview():
+        server.execute(REPORTS, [json.dumps({"part": "P0", "operation": "final", "backlog": 0})])
+        return once("/")
+
+    figures = {
+        "overview, the first after a start, ms": overview(),
+        "/history, the first after a start, ms": once("/history"),
+        "a chart, the first after a start, ms": once("/quality", part="P0"),
+    }
     twice = pages.get("/workpieces", serial=f"S{98 * STATIONS}")["items"]
     assert len(twice) == 2
-    figures["a gear's route, ms"] = timed(f"/workpieces/{twice[0]['id']}")
-    figures["a chart of the commonest part, ms"] = timed("/quality", part="P0")
-    figures["a chart of a usual part, ms"] = timed("/quality", part="P17")
+    single = {
+        "overview, ms": overview,
+        "overview after a new finish, ms": overview_after_a_finish,
+        "metrics, ms": partial(once, "/metrics"),
+        "a gear's route, ms": partial(once, f"/workpieces/{twice[0]['id']}"),
+        "a chart of the commonest part, ms": partial(once, "/quality", part="P0"),
+        "a chart of a usual part, ms": partial(once, "/quality", part="P17"),
+    }
+    lists = {"/api/v1/readings": {"limit": 50}, "/api/v1/workpieces": {"limit": 50}, "/history": {}}
+    filtered = {
+        (path, name): partial(once, path, **query_of(wanted), **size)
+        for path, size in lists.items()
+        for name, wanted in filters_from(start)
+    }
+    found = medians(single | filtered)
+    figures |= {name: found[name] for name in single}
+    for path in lists:
+        times = {name: found[path, name] for name in FILTERS}
+        figures[f"first page of {path}: median of {len(times)} filters, ms"] = statistics.median(
+            times.values()
+        )
+        for name in sorted(times, key=times.__getitem__)[-3:]:
+            figures[f"  among the slowest: {name} ({path}), ms"] = times[name]
     return figures
 
 
