@@ -1,9 +1,9 @@
 """Judging a part's process from the final sizes in the history. Everything here is arc thickness."""
 
 import operator
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
-from functools import partial
 from statistics import fmean
 
 from gearstock.files import InputError
@@ -110,8 +110,9 @@ def judge_process(
     subgroup_size: int = USUAL_SUBGROUP,
     estimator: Estimator = Estimator.MOVING_RANGE,
     call: Call = operator.call,
+    meanwhile: Callable[[ProcessReport], object] = lambda _: None,
 ) -> ProcessReport:
-    """`call` runs the part that needs scipy."""
+    """`call` runs the part that needs scipy. `meanwhile` gets the report before that is in: the charts are final."""
     if wanted.part is None:
         raise InputError("A process is judged one part at a time", cure="Name the part", key="part")
     if not 2 <= subgroup_size <= LARGEST_SUBGROUP:
@@ -126,7 +127,11 @@ def judge_process(
     )
     sample = take_sample(history, wanted, last)
     sizes, limits = sample.sizes, sample.limits
-    charted = partial(_charted, history, wanted, sample, estimator, subgroup_size)
+
+    def charted() -> ProcessReport:
+        meanwhile(report := _charted(history, wanted, sample, estimator, subgroup_size))
+        return report
+
     if limits is None:
         report = charted()
         report.notes.extend(_nothing_found(report, known))

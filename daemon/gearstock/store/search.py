@@ -43,7 +43,8 @@ Place = tuple[datetime, int]
 
 Condition = ColumnElement[bool]
 
-NEAREST_ROWS = 2000
+NEAREST_ROWS = 3000
+"""Enough for one station's page at a plant of fifty."""
 CONTEXTS_AT_ONCE = 200
 FEW_CONTEXTS = 10
 LAST_SEQUENCE = 2**63 - 1

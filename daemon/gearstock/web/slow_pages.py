@@ -16,6 +16,8 @@ T = TypeVar("T")
 
 _thread = ThreadPoolExecutor(1, "long pages")
 _worker = Worker()
+alongside = ThreadPoolExecutor(thread_name_prefix="page query")
+"""For a page's question to the database that need not wait for its others."""
 
 
 async def in_turn(answer: Callable[[*Arguments], Response], *arguments: *Arguments) -> Response:

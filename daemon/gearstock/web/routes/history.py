@@ -1,7 +1,6 @@
 """The pages that find a gear and show all that is known of it."""
 
 import re
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from datetime import UTC, datetime
 from functools import cache
@@ -21,6 +20,7 @@ from gearstock.web.history.rendering import address, render_history
 from gearstock.web.history.route_view import workpiece_values
 from gearstock.web.languages import TAKES_LANG
 from gearstock.web.routes.workpieces import TheWorkpiece
+from gearstock.web.slow_pages import alongside
 from gearstock.web.times import local_time
 
 router = APIRouter(include_in_schema=False)
@@ -40,9 +40,6 @@ FILTERS = (
     *BOUNDS,
 )
 DAY_AND_CLOCK = re.compile(r"(?:(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d))?)?")
-
-# The page has two searches, and neither needs the other's answer.
-_alongside = ThreadPoolExecutor(thread_name_prefix="history page")
 
 View = Literal["workpieces", "readings", ""]
 
@@ -89,7 +86,7 @@ def known_labels(history: TheHistory) -> dict[str, list[str]]:
 
 def _search(history: History, wanted: Filter, view: View, cursor: str) -> dict[str, object]:
     """With no view chosen, a latest reading that belongs to no workpiece opens the readings."""
-    latest = _alongside.submit(history.readings, wanted, 1)
+    latest = alongside.submit(history.readings, wanted, 1)
     page = None if view == "readings" else history.workpieces(wanted, ROWS, cursor)
     newest, drawings = latest.result().items, drawings_of(history)
     if page and (view or not newest or (newest[0].reading.workpiece_id and page.items)):

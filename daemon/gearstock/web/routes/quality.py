@@ -1,6 +1,7 @@
 """Process control: the page and its JSON."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Annotated
 from urllib.parse import urlencode
@@ -19,8 +20,14 @@ from gearstock.store import History, StoreError
 from gearstock.store.typed_filter import parse_filter
 from gearstock.web.filters import TheHistory
 from gearstock.web.pages import render
-from gearstock.web.routes.quality_charts import chart_panels, latest_violations, process_charts
-from gearstock.web.slow_pages import in_turn, in_worker
+from gearstock.web.routes.quality_charts import (
+    Drawn,
+    chart_panels,
+    latest_violations,
+    process_charts,
+    process_histogram,
+)
+from gearstock.web.slow_pages import alongside, in_turn, in_worker
 from gearstock.web.times import local_time
 
 router = APIRouter(tags=["quality"])
@@ -53,14 +60,22 @@ class ProcessQuery(BaseModel):
             raise ValueError("write the number without a point, as in 1000")
         return typed
 
-    def judge(self, history: History) -> ProcessReport:
+    def judge(
+        self, history: History, meanwhile: Callable[[ProcessReport], object] = lambda _: None
+    ) -> ProcessReport:
         if self.last > MOST_PIECES:
             raise InputError(
                 f"{MOST_PIECES:,} pieces is the most", cure="For more, use gearstock stats", key="last"
             )
         wanted = parse_filter(**self.model_dump(include=set(LABELS)))
         return judge_process(
-            history, wanted, last=self.last, subgroup_size=self.subgroup, estimator=self.sigma, call=in_worker
+            history,
+            wanted,
+            last=self.last,
+            subgroup_size=self.subgroup,
+            estimator=self.sigma,
+            call=in_worker,
+            meanwhile=meanwhile,
         )
 
 
@@ -86,9 +101,9 @@ def _page(request: Request, history: History) -> Response:
         asked["part"] = latest.part
         if latest.operation != FINAL:
             asked.setdefault("operation", latest.operation)
+    labels = alongside.submit(history.known_labels)
     values: dict[str, object] = {
         "asked": asked,
-        "labels": history.known_labels(),
         "operations": [name for name in history.operations(asked.get("part", "")) if name != FINAL],
         "defaults": {"last": MOST_PIECES, "subgroup": USUAL_SUBGROUP},
         **dict.fromkeys(("problem", "sheet", "drawn", "same_limits_url")),
@@ -100,19 +115,27 @@ def _page(request: Request, history: History) -> Response:
         raise
     except InputError as error:
         values["problem"] = error
+    values["labels"] = labels.result()
     return render(request, "quality.html", "quality", status_code=422 if values["problem"] else 200, **values)
 
 
 def _findings(asked: dict[str, str], history: History) -> dict[str, object]:
-    report = _read_query(asked).judge(history)
-    drawing = DrawingSizes.of(report, history)
+    drawing: DrawingSizes | None = None
+    drawn: Drawn = {}
+
+    def draw(charted: ProcessReport) -> None:
+        nonlocal drawing
+        if drawing := DrawingSizes.of(charted, history):
+            drawn.update(process_charts(charted, drawing))
+
+    report = _read_query(asked).judge(history, meanwhile=draw)
     sheet = process_sheet(report, drawing, local_time)
     # The form is not printed, so the sheet itself says what was chosen.
     chosen = [f"{name} {asked[name]}" for name in LABELS[2:7] if name in asked]
     values: dict[str, object] = {"sheet": replace(sheet, subtitle=", ".join([sheet.subtitle, *chosen]))}
     if drawing:
         values |= {
-            "drawn": to_json(process_charts(report, drawing)).decode(),
+            "drawn": to_json(drawn | {"bars": process_histogram(report, drawing)}).decode(),
             "charts": chart_panels(report),
             "has_set_ups": bool(report.set_ups),
             "fitted": report.percentile,

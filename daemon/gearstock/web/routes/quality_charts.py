@@ -22,6 +22,7 @@ Drawn = dict[str, object]
 
 
 def process_charts(report: ProcessReport, drawing: DrawingSizes) -> Drawn:
+    """All but the histogram, and so all that needs no indices."""
     # The number of each chart's first point, and how many pieces make a point.
     layouts = [(1, 1), (2, 1), (1, report.subgroup_size), (1, report.subgroup_size)]
     charts = {
@@ -37,7 +38,6 @@ def process_charts(report: ProcessReport, drawing: DrawingSizes) -> Drawn:
     }
     return {
         "charts": charts,
-        "bars": _histogram(report, drawing),
         "setUps": [set_up.index for set_up in report.set_ups],
         "ruleNames": RULE_NAMES,
         "ids": [piece.workpiece_id for piece in report.pieces],
@@ -134,7 +134,7 @@ def _curves(report: ProcessReport, drawing: DrawingSizes) -> dict[str, list[tupl
     }
 
 
-def _histogram(report: ProcessReport, drawing: DrawingSizes) -> Drawn:
+def process_histogram(report: ProcessReport, drawing: DrawingSizes) -> Drawn:
     units = drawing.part.units
     (low, low_text), (high, high_text) = drawing.limits()
     bars = histogram(list(map(drawing.size_mm, report.individuals.values)), high - low)
