@@ -65,6 +65,6 @@ def test_the_number_that_a_slip_stands_for(text):
     assert "15.506" in values_near(text)
 
 
-@pytest.mark.parametrize("text", ["15506", "15-506", "15/506", "GEAR 15.506", "15.5A1B2C"])
+@pytest.mark.parametrize("text", ["15506", "15-506", "15/506", "GEAR 15.506", "15.5A1B2C", "A 001"])
 def test_a_usual_serial_stands_for_no_number(text):
     assert values_near(text) == []

@@ -62,7 +62,7 @@ def values_near(text: str) -> list[str]:
     sign, plain = ("-", plain[1:]) if plain.startswith("-") else ("", plain)
     whole, *decimals = _MARKS.split(re.sub(f"{LENGTH_UNIT}$", "", plain))
     number = f"{whole}.{''.join(decimals)}"
-    if len(_STRAY.findall(number)) > 2:
+    if len(_STRAY.findall(number)) > 2 or not re.search("[0-9]", whole):
         return []
     # A stray key came on top of the digits, or in place of one. Then 5 is the nearest guess.
     guesses = (sign + _STRAY.sub(digit, number) for digit in ("", "5"))
