@@ -66,10 +66,9 @@ class Gauging:
             if state := self.masters.get(mastering.gauge):
                 state.record(mastering)
                 state.readings = memory.readings_since_mastering.get(mastering.id, state.readings)
-                self._on_master[mastering.gauge] = OnMaster(mastering.gauge_mm)
                 # After a restart it may still be there, unless it has measured a gear since.
-                if any(_is_gear_after(reading, mastering) for reading in recent):
-                    del self._on_master[mastering.gauge]
+                if not any(_is_gear_after(reading, mastering) for reading in recent):
+                    self._on_master[mastering.gauge] = OnMaster(mastering.gauge_mm)
         if typed := memory.temperature_typed:
             self.thermometers.type_in(typed.detail["part_c"], typed.detail["gauge_c"], typed.time)
 

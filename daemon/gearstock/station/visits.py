@@ -14,11 +14,10 @@ from dataclasses import dataclass, replace
 from gearstock.gears import Verdict
 from gearstock.gears.stock import NOISE_MM
 from gearstock.station.records import FINAL, Finish, PartSnapshot, Reading, Workpiece
+from gearstock.station.scale import CLEAR_SHARE
 
 GROWTH_SHARE = 0.5
 """Hardening makes teeth grow. Between two operations, this share of the stock that was left is put down to it."""
-AGREEING_SHARE = 0.25
-"""Of the tolerance: how far two stations' gauges may differ on the same metal."""
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -116,7 +115,7 @@ class Route:
         thick = [it for it in there if it.result and it.result.verdict is Verdict.GRIND]
         if not thick or thick[-1].workpiece.station == good.workpiece.station:
             return None
-        most_mm = (thick[-1].left_mm or 0.0) + AGREEING_SHARE * (
+        most_mm = (thick[-1].left_mm or 0.0) + CLEAR_SHARE * (
             good.snapshot.thickest_mm - good.snapshot.thinnest_mm
         )
         found = [it for visit in there[there.index(thick[-1]) + 1 :] for it in visit.readings]

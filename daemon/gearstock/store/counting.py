@@ -21,17 +21,13 @@ from gearstock.store.results import FinalSize
 from gearstock.store.rows import FINAL_SIZES, FINISHES, Kind, R, fetch
 from gearstock.store.search import Filter, Place, Search, place_of
 from gearstock.store.tables import finishes
-from gearstock.store.visiting import UNDERSIZE_ELSEWHERE, GearName, has_namesake, name_of, visits_named
+from gearstock.store.visiting import FINISHED_AGAIN, UNDERSIZE_ELSEWHERE, GearName, name_of, visits_named
 
 FINISH_ROWS = 2600
 SPARE_SHARE = 0.03
 """Asked for on top, since some rows will be superseded, and a further page costs as much as hundreds of rows."""
 
-_other = finishes.alias()
-_AGAIN = has_namesake(
-    _other, _other.c.operation == finishes.c.operation, _other.c.sequence != finishes.c.sequence
-)
-_NEEDS_JUDGING = (_AGAIN | UNDERSIZE_ELSEWHERE | MAY_BE_CONTRADICTED).label("needs_judging")
+_NEEDS_JUDGING = (FINISHED_AGAIN | UNDERSIZE_ELSEWHERE | MAY_BE_CONTRADICTED).label("needs_judging")
 _USABLE = finishes.c.thickness_mm.is_not(None), finishes.c.verdict != Verdict.SUSPECT, FINISH_STANDS
 
 Connect = Callable[[], AbstractContextManager[Connection]]

@@ -26,7 +26,7 @@ from gearstock.store.schema import migrate, stored_revision
 from gearstock.store.search import Condition
 from gearstock.store.tables import finishes, readings, voids, workpieces
 from gearstock.store.urls import DatabaseUrl, file_url
-from gearstock.store.visiting import IS_UNDERSIZE, GearName, has_namesake, pieces_named
+from gearstock.store.visiting import FINISHED_AGAIN, IS_UNDERSIZE, GearName, has_namesake, pieces_named
 
 LOOK_BACK = 1_000_000
 """How many of the plant's records a station searches for conflicts as it connects. Voids have no such limit."""
@@ -58,14 +58,10 @@ _NEWLY_IN_DOUBT = union_all(
     ),
     select(readings.c.workpiece_id).where(_new_of_stations(readings), _AFTER_FINISH),
 )
-_other = finishes.alias()
-_FINISHED_AGAIN = has_namesake(
-    _other, _other.c.operation == finishes.c.operation, _other.c.sequence != finishes.c.sequence
-)
 # The gears whose result at one PC may be overturned by another. A thin reading may reach the plant before the other
 # PC's finish, or after it.
 _NEWLY_SHARED = union_all(
-    select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(_new(finishes), _FINISHED_AGAIN),
+    select(finishes.c.part, finishes.c.batch, finishes.c.serial).where(_new(finishes), FINISHED_AGAIN),
     select(readings.c.part, readings.c.batch, readings.c.serial).where(
         _new(readings), IS_UNDERSIZE, readings.c.serial.is_not(None)
     ),

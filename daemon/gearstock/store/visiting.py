@@ -43,6 +43,10 @@ def has_namesake(other: FromClause, *conditions: Condition) -> Condition:
     )
 
 
+_other = finishes.alias()
+FINISHED_AGAIN = has_namesake(
+    _other, _other.c.operation == finishes.c.operation, _other.c.sequence != finishes.c.sequence
+)
 # A partial index is used only if its condition is spelt out, with no parameter.
 IS_UNDERSIZE = readings.c.verdict == literal_column("'undersize'")
 UNDERSIZE_ELSEWHERE = has_namesake(readings, IS_UNDERSIZE, readings.c.workpiece_id != finishes.c.workpiece_id)
